@@ -1,0 +1,1 @@
+"""The methods, as a textbook writes them."""

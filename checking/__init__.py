@@ -1,0 +1,1 @@
+"""Search, exact confirmation, worst cases, certificates and results."""

@@ -1,0 +1,1 @@
+"""The claim and its language."""

@@ -1,0 +1,1 @@
+"""Assignments, isolated submissions and scores."""

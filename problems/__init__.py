@@ -1,0 +1,1 @@
+"""Functions, sets and norms with their constants."""

@@ -1,0 +1,18 @@
+"""One module per subcommand: `register(subparsers)` returns its parser, `run(arguments)` its exit status."""
+
+import argparse
+from collections.abc import Callable
+from typing import TypeAlias
+
+Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+def at_least(minimum: int) -> Callable[[str], int]:
+    """An argparse type for whole numbers."""
+
+    def whole_number(text: str) -> int:
+        if not text.strip().isdecimal() or int(text) < minimum:
+            raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of at least {minimum}")
+        return int(text)
+
+    return whole_number

@@ -1,0 +1,1 @@
+"""Results as HTML, terminal text and tables."""
