@@ -1,0 +1,12 @@
+"""Names for the things that methods take."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from ratecheck.problems.arithmetic import Array
+
+Point: TypeAlias = Array
+Objective: TypeAlias = Callable[[Point], float]
+Gradient: TypeAlias = Callable[[Point], Point]
+Projection: TypeAlias = Callable[[Point], Point]
+LineSearch: TypeAlias = Callable[[Point, Point], float]  # (x, d) -> a t >= 0 that minimises f(x + t d)

@@ -1,0 +1,94 @@
+"""A blueprint's oracles and constants, in floats or in exact numbers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ratecheck.problems.arithmetic import EXACT, FLOATS, Arithmetic, Array, Scalar, exact_array
+from ratecheck.problems.blueprint import Blueprint
+
+
+class Problem:
+    """Minimise `f` over a closed convex set, whose projection is `project` (the identity on all of R^d).
+
+    `x_star` is a minimiser and `f_star` its value. `L`, `mu` and `B` are None where the class lacks them.
+    """
+
+    def __init__(self, blueprint: Blueprint, numbers: Arithmetic = FLOATS) -> None:
+        self._blueprint, self._numbers = blueprint, numbers
+        self.dimension = blueprint.dimension
+        self.x_star = numbers.array(blueprint.x_star)
+        self.f_star = numbers.scalar(blueprint.f_star)
+        self.L, self.mu, self.B = (
+            None if constant is None else numbers.scalar(constant)
+            for constant in (blueprint.L, blueprint.mu, blueprint.B)
+        )
+        self._shape = blueprint.shape.oracles(numbers) if blueprint.gain else None
+        self._gain = numbers.scalar(blueprint.gain)
+        self._ridge = numbers.scalar(blueprint.ridge)
+        self._tilt = numbers.array(blueprint.tilt) if blueprint.tilt else None
+        self._off_set = numbers.scalar(blueprint.off_set) if blueprint.off_set else None
+        normals = map(numbers.array, blueprint.mirrors)
+        self._mirrors = [(normal, 2 * normal / (normal @ normal)) for normal in normals]
+        self._project: Callable[[Array], Array] = (
+            blueprint.region.projection(numbers) if blueprint.region else np.copy
+        )
+
+    def __repr__(self) -> str:
+        return f"Problem({self._blueprint})"
+
+    def exactly(self) -> "Problem":
+        """The same problem on numbers that never round."""
+        return Problem(self._blueprint, EXACT)
+
+    def _point(self, x: Any) -> Array:
+        point = exact_array(x) if self._numbers.is_exact else np.asarray(x, dtype=float)
+        if point.shape != self.x_star.shape:
+            raise ValueError(f"expected a point of shape {self.x_star.shape}, not {point.shape}")
+        return point
+
+    def _turn(self, v: Array, *, back: bool = False) -> Array:
+        for normal, push in self._mirrors[::-1] if back else self._mirrors:
+            v = v - push * (normal @ v)
+        return v
+
+    def project(self, y: Array) -> Array:
+        return self._project(self._point(y))
+
+    def f(self, x: Array) -> Scalar:
+        x = self._point(x)
+        u = x - self.x_star
+        gap = self._ridge * (u @ u) / 2
+        if self._shape is not None:
+            gap = gap + self._gain * self._shape.value(self._turn(u))
+        if self._tilt is not None:
+            gap = gap + self._tilt @ u
+        if self._off_set is not None:
+            away = x - self._project(x)
+            gap = gap + self._off_set * (away @ away) / 2
+        return gap + self.f_star
+
+    def grad(self, x: Array) -> Array:
+        """The gradient, or at a kink the subgradient that was drawn with the problem."""
+        x = self._point(x)
+        u = x - self.x_star
+        slope: Array = u * self._ridge
+        if self._shape is not None:
+            slope += self._turn(self._shape.gradient(self._turn(u)), back=True) * self._gain
+        if self._tilt is not None:
+            slope += self._tilt
+        if self._off_set is not None:
+            slope += (x - self._project(x)) * self._off_set
+        return slope
+
+    def hess(self, x: Array, v: Array) -> Array:
+        """The Hessian at `x` times `v`. Where two quadratic pieces meet, that of one of them."""
+        v = self._point(v)
+        product: Array = v * self._ridge
+        if self._shape is not None:
+            if self._shape.hessian is None:
+                raise ValueError("this function has no Hessian")
+            turned = self._shape.hessian(self._turn(self._point(x) - self.x_star), self._turn(v))
+            product += self._turn(turned, back=True) * self._gain
+        return product
