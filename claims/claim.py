@@ -1,0 +1,158 @@
+"""A claim: a statement, with its name, its sources and the verdict that is expected of it."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ratecheck.basics.errors import suggestion
+from ratecheck.claims import limits
+from ratecheck.claims.errors import ClaimError, field_error
+from ratecheck.claims.method import reference_to, resolve
+from ratecheck.claims.statement import Setting, Statement, parse_statement
+from ratecheck.problems.classes import CLASSES
+
+ERRATUM_KINDS = {
+    "wrong-result": "A wrong result",
+    "loose-wording": "A hypothesis left out, or loose wording",
+    "proof-slip": "A slip in a proof whose result is true",
+}
+_CHOICES: dict[str, Iterable[str]] = {
+    "function": CLASSES,
+    "set": ("closed-convex",),
+    "expect": ("held", "violated"),
+    "norm": ("euclidean", "any"),
+    "valid_on": ("everywhere", "set"),
+    "erratum": ERRATUM_KINDS,
+}
+_LISTS = ("holds", "where", "sources")
+MATHEMATICS = ("function", "set", "method", "where", "holds", "let", "norm", "valid_on", "objective", "start")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """A statement about a class of functions, a set or a method. docs/claims.md describes each field.
+
+    Raises `InputError` at once if the statement cannot be read.
+    """
+
+    id: str = "claim"
+    title: str = ""
+    function: str | None = None
+    set: str | None = None
+    method: str | Callable[..., Any] | None = None
+    where: str | Sequence[str] = ()
+    let: Mapping[str, str] = field(default_factory=dict, hash=False)
+    holds: str | Sequence[str]
+    expect: str = "held"
+    sources: str | Sequence[str] = ()
+    norm: str = "euclidean"
+    valid_on: str = "everywhere"
+    objective: str | None = None
+    start: str | None = None
+    topic: str = ""
+    note: str = ""
+    erratum: str | None = None
+    corrected_by: str | None = None
+    file: Path | None = field(default=None, compare=False)  # where it was read; a method's path starts there
+
+    def __post_init__(self) -> None:
+        try:
+            self._normalise()
+            self.statement  # noqa: B018 - parsing is the check
+        except ClaimError as error:
+            raise error.within(f"claim '{self.id}', ") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Unevaluated SymPy trees would simplify when unpickled, so the text travels instead.
+        values = {entry.name: getattr(self, entry.name) for entry in dataclasses.fields(self)}
+        return functools.partial(Claim, **values), ()
+
+    def _normalise(self) -> None:
+        for entry in dataclasses.fields(self):
+            name, value = entry.name, getattr(self, entry.name)
+            if name in _LISTS:
+                value = _strings(name, value)
+            elif name == "let":
+                if not isinstance(value, Mapping):
+                    raise field_error(name, 'must be a table, such as { g = "grad(x)" }.')
+                value = dict(zip(_strings(name, [*value]), _strings(name, [*value.values()]), strict=True))
+            elif isinstance(value, str) and name != "file":
+                value = value.strip()
+            elif not (name == "file" or value is entry.default or (name == "method" and callable(value))):
+                raise field_error(name, f"must be text in quotes, not {value!r}.")
+            if name in _CHOICES and value is not None:
+                value = _choice(name, value)
+            object.__setattr__(self, name, value)
+        if not self.id or not self.id.isprintable():
+            raise field_error("id", "must be one line of text, and not empty.")
+        if not self.holds:
+            raise field_error("holds", "needs at least one relation.")
+
+    def _refuse_conflicts(self) -> None:
+        function = CLASSES.get(self.function or "")
+        if self.objective is not None and (function or self.set or self.norm == "any"):
+            raise field_error("objective", "takes the place of `function`, and goes with no `set` or `norm`.")
+        if self.valid_on == "set" and not (self.set and function):
+            raise field_error("valid_on", '"set" needs both a `function` and a `set`.')
+        if self.start is not None and self.method is None:
+            raise field_error("start", "needs a `method`.")
+        if self.start not in (None, "anywhere") and self.objective is None:
+            raise field_error("start", 'must be "anywhere", or with an `objective` a formula like vec(1, 0).')
+        if self.norm == "any" and function and function.constants not in ((), ("L",), ("mu",)):
+            raise field_error(
+                "norm", '"any" goes with the classes that have L alone, mu alone, or no constant.'
+            )
+        if function and function.is_construction and (self.set or self.norm == "any" or not self.method):
+            raise field_error(
+                "function", f"'{function.name}' needs a `method`, and takes no `set` or `norm`."
+            )
+
+    @functools.cached_property
+    def statement(self) -> Statement:
+        self._refuse_conflicts()
+        folder = Path(self.file).parent if self.file else Path()
+        setting = Setting(
+            function=CLASSES.get(self.function or ""),
+            method=None if self.method is None else resolve(self.method, folder),
+            has_set=self.set is not None,
+            only_on_set=self.valid_on == "set",
+            any_norm=self.norm == "any",
+            starts_anywhere=self.start == "anywhere",
+        )
+        start = None if setting.starts_anywhere else self.start
+        return parse_statement(
+            setting, holds=self.holds, where=self.where, let=self.let, objective=self.objective, start=start
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields that differ from their defaults, as they would stand in a claim file."""
+        values: dict[str, Any] = {}
+        for entry in dataclasses.fields(self):
+            value = getattr(self, entry.name)
+            if callable(value):
+                value = reference_to(value) or f"<{getattr(value, '__name__', 'function')}>"
+            if value and value != entry.default and entry.name != "file":
+                values[entry.name] = list(value) if entry.name in _LISTS else value
+        return values
+
+
+FIELDS = tuple(entry.name for entry in dataclasses.fields(Claim) if entry.name != "file")
+
+
+def _strings(name: str, value: object) -> tuple[str, ...]:
+    items = (value,) if isinstance(value, str) else value
+    if not isinstance(items, (list, tuple)) or not all(isinstance(item, str) for item in items):
+        raise field_error(name, f"must be text in quotes, or a list of such texts, not {value!r}.")
+    if len(items) > limits.FORMULAS:
+        raise field_error(name, f"has {len(items)} entries; the limit is {limits.FORMULAS}.")
+    return tuple(item.strip() for item in items)
+
+
+def _choice(name: str, value: str) -> str:
+    plain = "-".join(value.lower().translate(dict.fromkeys(map(ord, "-_–—‐‑−"), " ")).split())
+    if plain not in _CHOICES[name]:
+        raise field_error(name, f"unknown value '{value}'.{suggestion(value, _CHOICES[name])}")
+    return plain

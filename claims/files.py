@@ -1,0 +1,63 @@
+"""Claim files: TOML with one `[[claim]]` table for each claim."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from ratecheck.basics.errors import InputError, suggestion
+from ratecheck.basics.files import parse_toml, read_text
+from ratecheck.claims.claim import FIELDS, Claim
+from ratecheck.claims.errors import ClaimError
+
+FORMAT = 1
+_HEADER = re.compile(r"\s*\[\[?\s*claim\s*\]\]?")
+
+
+def load_claims(path: str | Path) -> list[Claim]:
+    """Read a claim file. Raises `InputError`, naming the line, if any claim in it cannot be used."""
+    path = Path(path)
+    text = read_text(path)
+    document = parse_toml(text, str(path))
+    lines = text.split("\n")
+    version = document.pop("format", FORMAT)
+    if version != FORMAT:
+        raise InputError(
+            f"{path}: has format {version!r}, but this ratecheck reads format {FORMAT}. Upgrade it."
+        )
+    tables = document.pop("claim", [])
+    tables = [tables] if isinstance(tables, dict) else tables
+    for key in document:
+        hint = " Put it under a [[claim]] header." if key in FIELDS else suggestion(key, ["claim", "format"])
+        raise InputError(f"{path}:{_line(lines, 0, key)}: unknown key '{key}'.{hint}")
+    if not tables or not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError(f"{path}: has no claims. Start each with a line that says [[claim]].")
+    headers = [number for number, line in enumerate(lines) if _HEADER.match(line)]
+    claims: dict[str, Claim] = {}
+    for table, header in zip(tables, headers + [0] * len(tables), strict=False):
+        try:
+            claim = claim_from(table, path.absolute())
+            if claim.id in claims:
+                raise ClaimError(f"the id '{claim.id}' is used twice.", "id")
+        except ClaimError as error:
+            raise error.within(f"{path}:{_line(lines, header, error.field, error.formula)}: ") from None
+        claims[claim.id] = claim
+    return list(claims.values())
+
+
+def claim_from(table: dict[str, Any], file: Path | None) -> Claim:
+    name = f"claim '{table['id']}'" if "id" in table else "this claim"
+    for key in table:
+        if key not in FIELDS:
+            raise ClaimError(f"{name} has the unknown key '{key}'.{suggestion(key, FIELDS)}", key)
+    for key in ("id", "holds"):
+        if key not in table:
+            raise ClaimError(f'{name} has no {key}. Add a line: {key} = "..."')
+    return Claim(**table, file=file)
+
+
+def _line(lines: list[str], header: int, key: str, formula: str = "") -> int:
+    """The line of a formula, or else of its key, or else of its table. tomli keeps no positions."""
+    end = next((n for n in range(header + 1, len(lines)) if _HEADER.match(lines[n])), len(lines))
+    pattern = re.compile(rf"\s*\[*(claim\.)?[\"']?{re.escape(key)}[\"']?\s*[=\].]")
+    at_key = next((n for n in range(header, end) if pattern.match(lines[n])), header)
+    return 1 + next((n for n in range(at_key, end) if formula and formula in lines[n]), at_key)

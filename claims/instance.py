@@ -1,0 +1,52 @@
+"""One case of a statement, as exact data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flint import fmpq
+
+from ratecheck.problems.blueprint import Blueprint
+from ratecheck.problems.exact import Rational
+from ratecheck.problems.rationals import Vector
+from ratecheck.problems.records import decode, encode, require
+
+# Beside the parameters, a worked example's scalars hold the slope that abs() is given at zero.
+KINK_SLOPE = "kink slope"
+
+
+@dataclass(frozen=True)
+class Instance:
+    """L, mu and B are in `problem`. A parameter that an equality defines is not stored: it may be irrational."""
+
+    problem: Blueprint
+    points: Mapping[str, Vector]  # x0, and whichever of x, y and z the statement uses
+    scalars: Mapping[str, Rational]  # N and the parameters
+
+    @property
+    def horizon(self) -> int:
+        return int(self.scalars.get("N", 0))
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "problem": encode(self.problem),
+            "points": {name: encode(point) for name, point in self.points.items()},
+            "scalars": {name: encode(value) for name, value in self.scalars.items()},
+        }
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any]) -> "Instance":
+        """Raises ValueError unless the data is a well-formed instance."""
+        try:
+            problem = decode(data["problem"])
+            points = {name: decode(point) for name, point in data["points"].items()}
+            scalars = {name: decode(value) for name, value in data["scalars"].items()}
+            require(isinstance(problem, Blueprint), "not a problem")
+            require(
+                all(len(point) == problem.dimension for point in points.values()), "a point has another size"
+            )
+            numbers = [*scalars.values(), *(entry for point in points.values() for entry in point)]
+            require(all(isinstance(number, fmpq) for number in numbers), "a number is missing")
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"the instance is incomplete: {error}") from None
+        return Instance(problem, points, scalars)

@@ -1,0 +1,158 @@
+"""The fast predicate: formulas evaluated in floats, with an estimate of the rounding error."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from ratecheck.basics.errors import InputError
+from ratecheck.claims.instance_scene import InstanceScene
+from ratecheck.claims.rough import ROUNDING, Rough, RoughVector, length
+from ratecheck.problems.arithmetic import FLOATS, Array
+from ratecheck.problems.exact import Rational, to_float
+from ratecheck.problems.norms import Euclidean, Norm
+
+
+class RoughScene(InstanceScene):
+    numbers = FLOATS
+
+    def number(self, value: Rational) -> Rough:
+        rounded = to_float(value)
+        return Rough(rounded, abs(rounded) * ROUNDING)
+
+    def whole(self, value: Rough) -> int:
+        nearest = round(value.value) if math.isfinite(value.value) else 0
+        if not abs(value.value - nearest) <= value.error:
+            raise self.not_whole(value.value)
+        return nearest
+
+    def at_most(self, a: Rough, b: Rough) -> bool:
+        return a.value <= b.value
+
+    def vector(self, entries: Array) -> RoughVector:
+        return RoughVector(entries, length(entries) * ROUNDING)
+
+    def plain(self, value: Any) -> Any:
+        return value.value
+
+    @functools.cached_property
+    def iterates(self) -> list[Array]:
+        method = self.statement.setting.method
+        assert method is not None
+        try:
+            iterates = self.run_method()
+            return iterates if method.is_built_in else [x.astype(float) for x in iterates]
+        except (InputError, ArithmeticError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise method.crash(error) from None
+
+    @functools.cached_property
+    def _floor(self) -> float:
+        """The error that evaluating the problem adds to any point."""
+        problem = self.instance.problem
+        return ROUNDING * (self.value("x_star").size + problem.shape.blur())  # type: ignore[no-any-return]
+
+    @functools.cached_property
+    def _curvature(self) -> float | None:
+        if self.statement.objective is not None:
+            return None
+        problem = self.instance.problem
+        facts = problem.regularity()
+        return (
+            None
+            if facts.highest is None
+            else to_float(max(facts.highest, -facts.lowest) + abs(problem.off_set))
+        )
+
+    @functools.cached_property
+    def _tilt(self) -> float:
+        return length(FLOATS.array(self.instance.problem.tilt or ()))
+
+    def iterate(self, k: int) -> RoughVector:
+        x = self.iterates
+        size = length(x[k]) + length(x[max(k - 1, 0)]) + (length(x[0]) if self.instance.problem.region else 0)
+        return RoughVector(x[k], (k + 1) * (ROUNDING * size + self._floor))
+
+    def measure(self, v: Any, norm: Norm) -> Rough:
+        if type(v) is Rough:
+            return v
+        if type(norm) is Euclidean:
+            return Rough(v.size, v.error)
+        stretch = math.sqrt(norm.stretch(len(v.value))[1])
+        return Rough(float(norm(v.value, FLOATS)), v.error * stretch)
+
+    def call_f(self, x: RoughVector) -> Rough:
+        value, error, problem = float(self.problem.f(x.value)), x.error + self._floor, self.instance.problem
+        if self._curvature is None:
+            slope = length(self.problem.grad(x.value)) + to_float(problem.B or 0)
+        else:
+            distance = length(x.value - self.value("x_star").value) + problem.shape.blur()
+            slope = self._curvature * (distance + error) + self._tilt
+        return Rough(value, slope * error + ROUNDING * (abs(value) + abs(self.value("f_star").value)))
+
+    def call_grad(self, x: RoughVector) -> RoughVector:
+        slope = self.problem.grad(x.value)
+        size, curvature = length(slope), self._curvature
+        if curvature is None:
+            curvature = 4 * size / (length(x.value - self.value("x_star").value) or math.inf)
+        return RoughVector(slope, curvature * (x.error + self._floor) + ROUNDING * size)
+
+    def call_hess(self, x: RoughVector, v: RoughVector) -> RoughVector:
+        product = self.problem.hess(x.value, v.value)
+        return RoughVector(product, 4 * ((self._curvature or 0) * v.error + ROUNDING * length(product)))
+
+    def call_project(self, y: RoughVector) -> RoughVector:
+        nearest = self.problem.project(y.value)
+        return RoughVector(nearest, y.error + 4 * (ROUNDING * length(nearest) + self._floor))
+
+    def call_dot(self, u: Any, v: Any) -> Rough:
+        if type(u) is Rough or type(v) is Rough:
+            return Rough(0.0, 0.0)
+        return Rough(float(u.value @ v.value), (u.size + u.error) * v.error + v.size * u.error)
+
+    def call_vec(self, *entries: Rough) -> RoughVector:
+        return RoughVector(self.entries(entries), sum(entry.error for entry in entries))
+
+    def call_max(self, *values: Rough) -> Rough:
+        if any(math.isnan(entry.value) for entry in values):
+            raise ArithmeticError("not a number")
+        top = max(values, key=lambda entry: entry.value)
+        return Rough(top.value, max(entry.error - (top.value - entry.value) for entry in values))
+
+    def call_min(self, *values: Rough) -> Rough:
+        return -self.call_max(*(-entry for entry in values))
+
+    def call_abs(self, a: Rough) -> Rough:
+        return Rough(abs(a.value), a.error)
+
+    def call_floor(self, a: Rough) -> Rough:
+        # Within rounding of a whole number, it most likely is that number.
+        whole = float(np.floor(a.value + a.error))
+        return Rough(whole, abs(whole) * ROUNDING + (a.error if a.error > 0.5 else 0))
+
+    def call_ceil(self, a: Rough) -> Rough:
+        return -self.call_floor(-a)
+
+    def call_sqrt(self, a: Rough) -> Rough:
+        if a.value < -a.error:
+            raise ArithmeticError("square root of a negative number")
+        root = math.sqrt(max(a.value, 0.0))
+        return Rough(root, a.error / (root + math.sqrt(a.error)) if a.error else 0.0)
+
+    def call_exp(self, a: Rough) -> Rough:
+        value = math.exp(a.value)
+        return Rough(value, value * (math.expm1(a.error) + ROUNDING))
+
+    def call_log(self, a: Rough) -> Rough:
+        if a.value <= 0:
+            raise ArithmeticError("logarithm of a number that is not positive")
+        value = math.log(a.value)
+        return Rough(value, a.error / a.value + abs(value) * ROUNDING)
+
+    def call_sin(self, a: Rough) -> Rough:
+        return Rough(float(np.sin(a.value)), a.error + ROUNDING)
+
+    def call_cos(self, a: Rough) -> Rough:
+        return Rough(float(np.cos(a.value)), a.error + ROUNDING)

@@ -1,0 +1,193 @@
+"""A claim in LaTeX, from the same parse as its predicates, in the order in which it was written."""
+
+import re
+from typing import Any
+
+import sympy
+
+from ratecheck.claims.claim import Claim
+from ratecheck.claims.syntax import Node, parse
+
+_NAMES = {
+    "x_star": r"x^{\star}", "f_star": r"f^{\star}", "x_span": r"x_{\mathrm{span}}", "dim": "d", "eps": r"\varepsilon",
+    "lam": r"\lambda", "reals": r"\mathbb{R}", "inf": r"\infty",
+}  # fmt: skip
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
+_CALLS = {
+    "f": "f({})",
+    "grad": r"\nabla f({})",
+    "hess": r"\nabla^{{2}} f({})\,({})",
+    "project": r"P_{{C}}({})",
+    "dual_norm": r"\| {} \|_{{*}}",
+    "dot": r"\langle {}, {} \rangle",
+    "sqrt": r"\sqrt{{{}}}",
+    "abs": r"\left| {} \right|",
+    "floor": r"\left\lfloor {} \right\rfloor",
+    "ceil": r"\left\lceil {} \right\rceil",
+    "all": "{}",
+}
+
+
+def _bracketed(text: str) -> str:
+    return rf"\left( {text} \right)" if r"\frac" in text or r"\sum" in text else f"({text})"
+
+
+def _name(name: str) -> str:
+    stem, _, suffix = name.partition("_")
+    if name in _NAMES:
+        return _NAMES[name]
+    if suffix == "plus":
+        return f"{_name(stem)}^{{+}}"
+    if suffix and stem:
+        return rf"{{{_name(stem)}}}_{{{_name(suffix)}}}"
+    known: str = sympy.latex(sympy.Symbol(name))
+    return rf"\mathrm{{{name.strip('_')}}}" if known == name and len(name) > 1 else known
+
+
+def _operand(node: Node, loose: tuple[str, ...] = ("sum", "negate", "if")) -> str:
+    return _bracketed(latex(node)) if node.kind in loose else latex(node)
+
+
+def _run(factors: list[Node]) -> str:
+    if len(factors) == 1:
+        return latex(factors[0])
+    parts = [
+        _operand(factor, ("sum", "if", "negate") if i else ("sum", "if")) for i, factor in enumerate(factors)
+    ]
+    return parts[0] + "".join(
+        (r" \cdot " if re.match(r"[\d.]|\\frac{\d", part) else r"\,") + part for part in parts[1:]
+    )
+
+
+def _product(node: Node) -> str:
+    factors = [node.parts[0]]
+    fractions = 0  # how many of the factors are finished fractions, which a later '/' leaves alone
+    for sign, part in zip(node.signs, node.parts[1:], strict=True):
+        if sign == "*":
+            factors.append(part)
+            continue
+        kept = min(fractions, len(factors) - 1) if sign == "/" else 0
+        left, right = _run(factors[kept:]), latex(part)
+        text = _CALLS["dot"].format(left, right) if sign == "@" else rf"\frac{{{left}}}{{{right}}}"
+        factors[kept:] = [Node("latex", part.span, _CALLS["floor"].format(text) if sign == "//" else text)]
+        fractions = len(factors)
+    return _run(factors)
+
+
+def _last(stop: Node) -> str:
+    """One less than the end of a range."""
+    if stop.kind == "number" and stop.text.isdigit():
+        return str(int(stop.text) - 1)
+    if stop.kind == "sum" and stop.signs[-1:] == ("+",) and latex(stop.parts[-1]) == "1":
+        return latex(stop._replace(parts=stop.parts[:-1], signs=stop.signs[:-1]))
+    return f"{latex(stop)} - 1"
+
+
+def _ends(collection: Node) -> tuple[str, str]:
+    return "0" if len(collection.parts) == 1 else latex(collection.parts[0]), _last(collection.parts[-1])
+
+
+def _call(node: Node) -> str:
+    name, first = node.text, node.parts[0]
+    if first.kind == "for" and name != "all":
+        (start, last), index, body = _ends(first.parts[1]), _name(first.text), _operand(first.parts[0])
+        if name == "sum":
+            return rf"\sum_{{{index} = {start}}}^{{{last}}} {body}"
+        return rf"\{name}_{{{start} \le {index} \le {last}}} {body}"
+    arguments = [latex(part) for part in node.parts]
+    if name == "norm":
+        return rf"\| {arguments[0]} \|" + "".join(f"_{{{order}}}" for order in arguments[1:])
+    if name in _CALLS:
+        return _CALLS[name].format(*arguments)
+    prefix = "" if name in ("vec", "sum") else rf"\{name}"
+    return prefix + _bracketed((" + " if name == "sum" else ", ").join(arguments))
+
+
+def latex(node: Node) -> str:
+    parts = node.parts
+    match node.kind:
+        case "latex":
+            return node.text
+        case "number":
+            digits, _, exponent = node.text.lower().replace("_", "").partition("e")
+            return rf"{digits} \cdot 10^{{{int(exponent)}}}".removeprefix(r"1 \cdot ") if exponent else digits
+        case "name":
+            return _name(node.text)
+        case "index":
+            return f"{'x' if parts[0].text == 'x' else 't'}_{{{latex(parts[1])}}}"
+        case "negate":
+            return "-" + _operand(parts[0])
+        case "power":
+            base = _operand(parts[0], ("sum", "negate", "if", "product", "power"))
+            base = (
+                _bracketed(base)
+                if base.startswith((r"\sum", r"\min_", r"\max_")) or "10^" in base[-9:]
+                else base
+            )
+            return f"{{{base}}}^{{{latex(parts[1])}}}"
+        case "sum":
+            return latex(parts[0]) + "".join(
+                f" {s} {_operand(p)}" for s, p in zip(node.signs, parts[1:], strict=True)
+            )
+        case "product":
+            return _product(node)
+        case "compare":
+            return latex(parts[0]) + "".join(
+                f" {_SIGNS[s]} {latex(p)}" for s, p in zip(node.signs, parts[1:], strict=True)
+            )
+        case "and":
+            return r",\quad ".join(map(latex, parts))
+        case "in" if parts[1].kind == "name":
+            return rf"{latex(parts[0])} \in {latex(parts[1])}"
+        case "in":
+            return r"{} \in \{{{}, \dots, {}\}}".format(latex(parts[0]), *_ends(parts[1]))
+        case "for":
+            return r"{} \quad ({} = {}, \dots, {})".format(
+                latex(parts[0]), _name(node.text), *_ends(parts[1])
+            )
+        case "if":
+            then, test, otherwise = map(latex, parts)
+            return rf"\begin{{cases}} {then} & {test} \\ {otherwise} & \text{{otherwise}} \end{{cases}}"
+    return _call(node)
+
+
+def setting_in_words(claim: Claim) -> list[str]:
+    setting = claim.statement.setting
+    phrases = []
+    if setting.function:
+        phrases.append(f"f is {setting.function.description}" + (" on C" if setting.only_on_set else ""))
+    if setting.any_norm:
+        phrases.append("‖·‖ is any norm")
+    if setting.has_set:
+        phrases.append(
+            "C is closed and convex" + (", and z lies in it" if "z" in claim.statement.names else "")
+        )
+    if setting.method:
+        start = "any x₀" if setting.starts_anywhere or not setting.has_set else "x₀ in C"
+        phrases.append(
+            f"the iterates are those of {setting.method.name}"
+            + (f", from {start}" if setting.has_set else "")
+        )
+    return phrases
+
+
+def typeset(claim: Claim) -> dict[str, Any]:
+    """The setting in words; the definitions, hypotheses and conclusions in LaTeX."""
+
+    def formula(text: str) -> str:
+        return latex(parse(text, "claim"))
+
+    definitions = [f"f(x) = {formula(claim.objective)}"] if claim.objective else []
+    if claim.start and claim.statement.start is not None:
+        definitions.append(f"x_{{0}} = {formula(claim.start)}")
+    if "R" in claim.statement.names:
+        definitions.append(r"R = \| x_{0} - x^{\star} \|")
+    if "B" in claim.statement.names and claim.statement.vocabulary.measures_subgradients:
+        definitions.append(r"B = \max_{0 \le k \le N} \| \nabla f(x_{k}) \|")
+    definitions += [f"{_name(name)} = {formula(text)}" for name, text in claim.let.items()]
+    return {
+        "setting": setting_in_words(claim),
+        "definitions": definitions,
+        "hypotheses": [formula(text) for text in claim.where],
+        "conclusions": [formula(text) for text in claim.holds],
+    }

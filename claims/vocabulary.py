@@ -1,0 +1,105 @@
+"""Which names a claim may use, given what it is about, and what to say about the others."""
+
+import re
+from dataclasses import dataclass, field
+
+from ratecheck.basics.errors import suggestion
+from ratecheck.problems.classes import CLASSES, FunctionClass
+
+SCALAR, VECTOR = "number", "vector"
+
+# name: (the kinds of its arguments, the kind of its result)
+FUNCTIONS: dict[str, tuple[tuple[str, ...], str]] = {
+    "f": ((VECTOR,), SCALAR),
+    "grad": ((VECTOR,), VECTOR),
+    "hess": ((VECTOR, VECTOR), VECTOR),
+    "project": ((VECTOR,), VECTOR),
+    "norm": ((VECTOR,), SCALAR),
+    "dual_norm": ((VECTOR,), SCALAR),
+    "dot": ((VECTOR, VECTOR), SCALAR),
+    **dict.fromkeys(("sqrt", "exp", "log", "sin", "cos", "abs", "floor", "ceil"), ((SCALAR,), SCALAR)),
+}
+VARIADIC = ("min", "max", "sum", "vec")
+CONSTANTS = ("L", "mu", "B")
+POINTS = ("x", "y", "z")
+RESERVED = frozenset({*CONSTANTS, *POINTS, "R", "N", "dim", "x_star", "f_star", "x_span", "x0"})
+
+_SYNONYMS = {
+    "ln": "log", "gradient": "grad", "nabla": "grad", "inner": "dot", "proj": "project", "P": "project",
+    "xstar": "x_star", "x_opt": "x_star", "fstar": "f_star", "f_opt": "f_star", "T": "N", "n": "N",
+}  # fmt: skip
+
+
+@dataclass
+class Vocabulary:
+    function: FunctionClass | None
+    has_objective: bool
+    has_set: bool
+    has_method: bool
+    parameters: set[str] = field(default_factory=set)
+
+    @property
+    def names(self) -> dict[str, str]:
+        scalars = {"dim", *self.parameters}
+        vectors = {"y", "z"} if self.has_method else set(POINTS)
+        if self.function:
+            scalars |= {"f_star", *self.function.constants}
+            vectors |= {"x_star", *self.function.points}
+        if self.has_method:
+            scalars |= {"N", "R"} if self.function else {"N"}
+        if self.measures_subgradients:
+            scalars.add("B")
+        return dict.fromkeys(scalars, SCALAR) | dict.fromkeys(vectors, VECTOR)
+
+    @property
+    def measures_subgradients(self) -> bool:
+        """No B bounds a strongly convex function everywhere, so there it is the largest along the run."""
+        function = self.function
+        return self.has_method and function is not None and function.constants == ("mu",)
+
+    def why_not_function(self, name: str) -> str | None:
+        if name in ("f", "grad", "hess") and not (self.function or self.has_objective):
+            return f'{name}(...) needs a function. Add one, such as function = "smooth-convex".'
+        if name == "hess" and self.function and not self.function.differentiable:
+            return f"a function of class '{self.function.name}' may have no Hessian."
+        if name == "project" and not self.has_set:
+            return 'project(...) needs a set. Add set = "closed-convex".'
+        if name in FUNCTIONS or name in VARIADIC:
+            return None
+        if name in ("x", "step") and self.has_method:
+            return f"index with square brackets: {name}[k]."
+        if name in self.names:
+            return f"'{name}' is not a function. To multiply, write {name}*(...)."
+        return f"unknown function '{name}'.{_nearest(name, {*FUNCTIONS, *VARIADIC})}"
+
+    def why_not_name(self, name: str) -> str:
+        if name in CONSTANTS:
+            if self.function is None:
+                return f"{name} is a constant of a function class, and this claim names none."
+            having = [other.name for other in CLASSES.values() if name in other.constants][:3]
+            return f"the class '{self.function.name}' has no {name}. Classes that do: {', '.join(having)}."
+        if name in ("x_star", "f_star", "R") and self.function is None:
+            return f'{name} needs a function class, such as function = "smooth-convex".'
+        if name in ("R", "N") or (name == "x0" and not self.has_method):
+            return f'{name} needs a method, such as method = "gradient-descent".'
+        if name == "x":
+            return "with a method, x is the sequence of iterates. Write x[N] or x[k]; y is any point."
+        if name in FUNCTIONS or name in VARIADIC:
+            return f"{name} is a function. Write {name}(...)."
+        if self.has_method and (iterate := re.fullmatch(r"x_?([0-9]+|[A-Za-z])", name)):
+            return f"unknown name '{name}'. Write x[{iterate[1]}]."
+        if factors := self._as_product(name):
+            return f"unknown name '{name}'. To multiply, write {'*'.join(factors)}."
+        if name in ("k", "i", "j"):
+            return f"'{name}' has no range. Write, for example, all(... for {name} in range(N))."
+        hint = _nearest(name, set(self.names))
+        return f"unknown name '{name}'.{hint} A parameter of your own needs a range in `where`."
+
+    def _as_product(self, name: str) -> list[str]:
+        known = "|".join(sorted(self.names, key=len, reverse=True))
+        factors: list[str] = re.findall(known, name)
+        return factors if "".join(factors) == name else []
+
+
+def _nearest(name: str, known: set[str]) -> str:
+    return f" Did you mean '{_SYNONYMS[name]}'?" if _SYNONYMS.get(name) in known else suggestion(name, known)
