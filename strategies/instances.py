@@ -1,0 +1,133 @@
+"""Drawing an instance that meets a statement's hypotheses."""
+
+from collections.abc import Iterable
+
+from flint import fmpq
+
+from ratecheck.claims.evaluate import COMPARE, sides
+from ratecheck.claims.exact_scene import ExactScene
+from ratecheck.claims.expressions import Relation
+from ratecheck.claims.instance import KINK_SLOPE, Instance
+from ratecheck.claims.instance_scene import NotApplicable
+from ratecheck.claims.plan import Plan, needs_problem, needs_run, plan_for
+from ratecheck.claims.rough_scene import RoughScene
+from ratecheck.claims.statement import Statement
+from ratecheck.claims.vocabulary import CONSTANTS, POINTS
+from ratecheck.problems.blueprint import Blueprint
+from ratecheck.problems.exact import Rational
+from ratecheck.problems.rationals import Vector, plus, scaled, unit_near, zeros
+from ratecheck.problems.separable import Quadratic
+from ratecheck.strategies import grids
+from ratecheck.strategies.blueprints import draw_blueprint
+from ratecheck.strategies.parameters import NoRoom, draw_parameter
+from ratecheck.strategies.source import Source
+
+_NO_PROBLEM_YET = Blueprint(Quadratic(zeros(1)), zeros(1))
+# A hypothesis such as f(x[0]) - f_star <= 1 is met by scaling the same problem up or down.
+_ZOOMS = tuple(map(fmpq, ("1", "1/4", "4", "1/32", "32", "1/2000", "2000", "1/1000000", "1000000")))
+# A hard function has 2N + 1 coordinates, so its cost grows with the square of N.
+_HARD_HORIZON = 30
+
+
+def draw_scene(source: Source, statement: Statement) -> RoughScene | None:
+    """An instance that meets the hypotheses, ready to evaluate, or None if these choices lead to none."""
+    plan = plan_for(statement)
+    try:
+        early = _draw_early(source, statement, plan)
+        tests = [*plan.conditions, *(r for r in plan.to_confirm if "R" in early and "R" in r.names)]
+        scalable = "R" not in early and any(needs_problem(r) and 0 not in (r.left, r.right) for r in tests)
+        length = early.get("R") or source("length", grids.SIZE)
+        for zoom in _ZOOMS if scalable else _ZOOMS[:1]:
+            scene = RoughScene(statement, _draw_rest(source, statement, plan, early, length * zoom))
+            for name in plan.definitions:
+                scene.value(name)  # one that is undefined here fails the hypotheses, not the conclusion
+            if meets(tests, scene):
+                return scene
+    except (NoRoom, NotApplicable, ArithmeticError):
+        pass
+    return None
+
+
+def _draw_early(source: Source, statement: Statement, plan: Plan) -> dict[str, Rational]:
+    early: dict[str, Rational] = {}
+    scene = ExactScene(statement, Instance(_NO_PROBLEM_YET, {}, early))
+    for variable in plan.before:
+        if variable.name == "dim" and statement.objective is not None:
+            early["dim"] = fmpq(len(statement.coordinates))
+        elif not variable.is_free:
+            early[variable.name] = draw_parameter(source, variable, scene)
+    return early
+
+
+def _draw_rest(
+    source: Source, statement: Statement, plan: Plan, early: dict[str, Rational], length: Rational
+) -> Instance:
+    setting, function = statement.setting, statement.setting.function
+    constants = {name: early[name] for name in CONSTANTS if name in early}
+    scalars = {"N": early["N"]} if "N" in early else {}
+    points: dict[str, Vector] = {}
+    if function and function.hard:
+        if not any("N" in relation.names and len(relation.names) == 1 for relation in statement.hypotheses):
+            scalars["N"] = fmpq((int(early["N"]) - 1) % _HARD_HORIZON + 1)
+        horizon = int(scalars["N"])
+        points["x0"] = scaled(
+            source.scatter("x0", len(function.hard(horizon).minimiser)), length * source.pick("moved", (0, 1))
+        )
+        problem = function.construct(points["x0"], horizon, early[function.constants[0]], length)
+    else:
+        problem = draw_blueprint(source, setting, int(early["dim"]), length, constants)
+        if setting.method and statement.start is None:
+            points["x0"] = _draw_start(
+                source, problem, length, early.get("R"), inside=not setting.starts_anywhere
+            )
+    for name in POINTS:
+        if name in statement.names:
+            near = (
+                source.pick("y near", (problem.x_star, points["x"]))
+                if name == "y" and "x" in points
+                else None
+            )
+            offset = scaled(source.vector(name, problem.dimension), length)
+            points[name] = _place(problem, near or problem.x_star, offset, inside=name == "z")
+    if statement.objective is not None:
+        scalars[KINK_SLOPE] = 2 * source("tie", grids.SHARE) - 1
+    scene = ExactScene(statement, Instance(problem, points, scalars))
+    for variable in plan.after:
+        scalars[variable.name] = draw_parameter(source, variable, scene)
+    return scene.instance
+
+
+def _draw_start(
+    source: Source, problem: Blueprint, length: Rational, R: Rational | None, *, inside: bool
+) -> Vector:
+    direction = source.vector("x0", problem.dimension)
+    offset = scaled(direction, length) if R is None else scaled(unit_near(direction), R)
+    if R is not None and problem.region and not problem.region.contains(plus(problem.x_star, offset)):
+        offset = scaled(offset, -1)
+    return _place(problem, problem.x_star, offset, inside=inside)
+
+
+def _place(problem: Blueprint, origin: Vector, offset: Vector, *, inside: bool) -> Vector:
+    if not inside or problem.region is None:
+        return plus(origin, offset)
+    point = problem.region.nearest(plus(origin, offset))
+    # Half of all directions lead straight back to a minimiser on the boundary, which tests nothing.
+    return point if point != origin else problem.region.nearest(plus(origin, offset, -1))
+
+
+def meets(relations: Iterable[Relation], scene: RoughScene) -> bool:
+    """Judged in floats, and exactly where those are too close to call and no run is needed."""
+    for relation in relations:
+        compare = COMPARE[relation.op]
+        for _, left, right in sides(relation, scene):
+            if not abs(left.value - right.value) > left.error + right.error:
+                if needs_run(relation, scene.statement):
+                    met = "=" in relation.op and relation.op != "!="
+                else:
+                    exactly = ExactScene(scene.statement, scene.instance)
+                    met = all(compare(a, b) for _, a, b in sides(relation, exactly))
+            else:
+                met = compare(left.value, right.value)
+            if not met:
+                return False
+    return True

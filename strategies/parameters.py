@@ -1,0 +1,115 @@
+"""Drawing one parameter from the range that the hypotheses leave it, ends included."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ratecheck.claims import limits
+from ratecheck.claims.evaluate import evaluate
+from ratecheck.claims.exact_scene import ExactScene
+from ratecheck.claims.plan import Bound, Variable
+from ratecheck.claims.rough_scene import RoughScene
+from ratecheck.claims.vocabulary import CONSTANTS
+from ratecheck.problems.exact import Exact, Rational
+from ratecheck.problems.rationals import rounded
+from ratecheck.strategies import grids
+from ratecheck.strategies.curves import onto_curves
+from ratecheck.strategies.grids import Grid
+from ratecheck.strategies.source import Source
+
+_LARGEST = {"N": limits.HORIZON, "dim": limits.DIMENSION}
+
+
+class NoRoom(Exception):
+    """The choices so far leave this parameter no value."""
+
+
+class End(NamedTuple):
+    value: Rational
+    strict: bool
+
+
+def _end(bounds: Sequence[Bound], scene: ExactScene, *, lower: bool) -> End | None:
+    """The tightest bound, moved inward if it is irrational."""
+    ends = []
+    for bound in bounds:
+        if bound.needs_run:
+            rough = evaluate(bound.value, RoughScene(scene.statement, scene.instance))
+            value = Exact(fmpq(*float(rough.value).as_integer_ratio())).widened(16 * rough.error)
+        else:
+            value = evaluate(bound.value, scene)
+        ends.append(End(rounded(value, up=lower), bound.strict))
+    return max(ends, key=lambda end: (end.value if lower else -end.value, end.strict), default=None)
+
+
+def draw_parameter(source: Source, variable: Variable, scene: ExactScene) -> Rational:
+    """Raises `NoRoom`, or ArithmeticError where a bound is undefined."""
+    low, high = _end(variable.lower, scene, lower=True), _end(variable.upper, scene, lower=False)
+    if variable.name == "R" and (low is None or low.value < 0):
+        low = End(fmpq(0), high is None or high.value > 0)
+    grid, place = (
+        _whole_range(variable.name, low, high)
+        if variable.whole
+        else _real_range(source, variable.name, low, high, scene)
+    )
+    value = place(source(variable.name, grid) if len(grid.values) > 1 else grid.values[0])
+    if variable.curves:
+        value = onto_curves(source, variable, scene, value, _probes(variable, grid, place))
+        if value is None:
+            raise NoRoom
+    return value
+
+
+def _probes(variable: Variable, grid: Grid, place: Callable[[Rational], Rational]) -> list[Rational]:
+    return sorted({place(value) for value in (map(fmpq, range(200)) if variable.whole else grid.values)})
+
+
+def _whole_range(name: str, low: End | None, high: End | None) -> tuple[Grid, Callable[[Rational], Rational]]:
+    first = None if low is None else low.value.floor() + 1 if low.strict else low.value.ceil()
+    last = None if high is None else high.value.ceil() - 1 if high.strict else high.value.floor()
+    if first is None:
+        first = -4 if last is None else last - 20
+    limit = min(math.inf if last is None else int(last), _LARGEST.get(name, math.inf))
+    if first > limit:
+        raise NoRoom
+    if first == limit:
+        return grids.indices(1), lambda _: fmpq(first)
+    top = grids.COUNT.ends[1]
+
+    def place(offset: Rational) -> Rational:
+        if last is not None and offset == top:
+            return fmpq(int(limit))
+        # Wrapping round spreads the long draws over a short range.
+        return fmpq(first + (int(offset) if limit == math.inf else int(offset) % int(limit - int(first) + 1)))
+
+    return grids.DIMENSION if name == "dim" else grids.COUNT, place
+
+
+def _real_range(
+    source: Source, name: str, low: End | None, high: End | None, scene: ExactScene
+) -> tuple[Grid, Callable[[Rational], Rational]]:
+    if low and high:
+        start, width = low.value, high.value - low.value
+        if width < 0 or (width == 0 and (low.strict or high.strict)):
+            raise NoRoom
+        return grids.PLACE[low.strict, high.strict] if width else grids.indices(
+            1
+        ), lambda u: start + u * width
+    end = low or high
+    if end is None:
+        unit = _unit(source, name, scene)
+        return grids.SIGNED, lambda value: value * unit
+    unit = (abs(end.value) or _unit(source, name, scene)) * (1 if low else -1)
+    grid = grids.SIZE_OR_ZERO if not end.strict else grids.CONSTANT if name in CONSTANTS else grids.SIZE
+    return grid, lambda size: end.value + size * unit
+
+
+def _unit(source: Source, name: str, scene: ExactScene) -> Rational:
+    """A scale for an unbounded parameter. It may be a pure number, a step size or a curvature."""
+    problem = scene.instance.problem
+    constant = problem.L or problem.mu or problem.B
+    if name in CONSTANTS or constant is None:
+        return fmpq(1)
+    return source.pick(f"{name} unit", (1 / constant, 1 / constant, fmpq(1), constant))

@@ -1,0 +1,197 @@
+"""Drawing a shape. To add a family, write its maker and give it a row in `FAMILIES`."""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ratecheck.problems.classes import FunctionClass
+from ratecheck.problems.exact import Rational
+from ratecheck.problems.piecewise import Piecewise, Radial, Ray, stays_above_zero
+from ratecheck.problems.rationals import Matrix, Vector, dot, plus, scaled, unit_near, zeros
+from ratecheck.problems.ridge import LeastSquares, Logistic, LogSumExp, MaxAffine
+from ratecheck.problems.separable import Cosine, Quadratic, Quartic
+from ratecheck.problems.shape import Shape
+from ratecheck.strategies import grids
+from ratecheck.strategies.source import Source
+
+_0, _1 = fmpq(0), fmpq(1)
+_PLAIN: Ray = ((_0, _0, _1),)
+
+
+class Request(NamedTuple):
+    source: Source
+    dimension: int
+    length: Rational  # the scale on which the shape should have its features
+    function: FunctionClass
+
+    def weights(self) -> Vector:
+        return (_1, *self.source.vector("weight", self.dimension - 1, grids.SHARE, grids.SHARE))
+
+    def rows(self, counts: tuple[int, ...]) -> Matrix:
+        count = self.source.pick("rows", counts)
+        return tuple(self.source.vector(f"row {i}", self.dimension) for i in range(count))
+
+    def tie(self) -> Rational:
+        return self.source("tie", grids.SHARE)
+
+
+def _huber_ray(request: Request) -> Ray:
+    return (*_PLAIN, (request.length * request.source("knot", grids.WIDTH), _0, _0))
+
+
+def _convex_ray(request: Request, name: str, *, kinked: bool) -> Ray:
+    source, count = request.source, request.source.pick(f"{name} pieces", (1, 2, 2, 3))
+    ray, start = [], _0
+    for index in range(count):
+        if index:
+            start += request.length * source(f"{name} knot {index}", grids.WIDTH)
+        jump = request.length * source(f"{name} jump {index}", grids.SHARE) if kinked else _0
+        ray.append((start, jump, source(f"{name} bend {index}", grids.SHARE)))
+    if "B" in request.function.constants:
+        ray[-1] = (*ray[-1][:2], _0)
+    return tuple(ray)
+
+
+def _wavy_ray(request: Request, name: str) -> Ray:
+    """Up, over a concave stretch into a plateau or a well, and up again."""
+    source, count = request.source, request.source.pick(f"{name} waves", (1, 2, 2, 4))
+    rise = request.length * source(f"{name} rise", grids.WIDTH)
+    depth = -1 - source("depth", grids.SIZE) if request.function.one_sided else -_1
+    bends = [source(f"{name} wave {i}", grids.BEND) for i in range(count)]
+    bends = [min(bend, _1) if bend >= 0 else depth * min(-bend, _1) for bend in bends]
+    widths = [rise * source(f"{name} width {i}", grids.WIDTH) for i in range(count)]
+    for _ in range(12):
+        starts = [rise + sum(widths[:i]) for i in range(count + 1)]
+        ray = (*_PLAIN, *((start, _0, bend) for start, bend in zip(starts, [*bends, _1], strict=True)))
+        if stays_above_zero(ray):
+            return ray
+        widths = [width / 2 for width in widths]
+    return _PLAIN
+
+
+def _piecewise(request: Request, ray: Callable[[str], Ray], tie: Rational = _0) -> Shape:
+    profiles = []
+    for index in range(min(request.dimension, 2)):
+        right = ray(f"right {index}")
+        profiles.append((right, ray(f"left {index}") if request.source.pick("skew", (0, 1)) else right))
+    return Piecewise(request.weights(), tuple(profiles), tie)
+
+
+def quadratic(request: Request) -> Shape:
+    return Quadratic(request.weights())
+
+
+def huber(request: Request) -> Shape:
+    ray = _huber_ray(request)
+    return Piecewise(request.weights(), ((ray, ray),), _0)
+
+
+def piecewise_quadratic(request: Request) -> Shape:
+    return _piecewise(request, lambda name: _convex_ray(request, name, kinked=False))
+
+
+def radial_huber(request: Request) -> Shape:
+    return Radial(_huber_ray(request), _0, zeros(request.dimension))
+
+
+def least_squares(request: Request) -> Shape:
+    return LeastSquares(request.rows((1, 2, 3)))
+
+
+def logistic(request: Request) -> Shape:
+    rows, source = request.rows((1, 2, 3)), request.source
+    sharpness = source("sharpness", grids.SIZE) / request.length
+    shares = tuple(source(f"label {i}", grids.ODDS) for i in range(len(rows)))
+    return Logistic(tuple(scaled(row, sharpness) for row in rows), shares)
+
+
+def log_sum_exp(request: Request) -> Shape:
+    rows, source = (zeros(request.dimension), *request.rows((1, 2, 3))), request.source
+    masses = [_1, *(source(f"mass {i}", grids.SIZE) for i in range(len(rows) - 1))]
+    shares = scaled(masses, 1 / sum(masses))
+    mean = tuple(dot(column, shares) for column in zip(*rows, strict=True))
+    sharpness = source("sharpness", grids.SIZE) / request.length
+    return LogSumExp(tuple(scaled(plus(row, mean, -1), sharpness) for row in rows), shares)
+
+
+def quartic(request: Request) -> Shape:
+    weights = request.weights()
+    if request.function.strictly_convex:
+        weights = tuple(weight or _1 for weight in weights)
+    return Quartic(scaled(weights, 1 / request.length**2))
+
+
+def absolute_value(request: Request) -> Shape:
+    ray = ((_0, request.length, _0),)
+    return Piecewise(request.weights(), ((ray, ray),), request.tie())
+
+
+def kinked_quadratic(request: Request) -> Shape:
+    return _piecewise(request, lambda name: _convex_ray(request, name, kinked=True), request.tie())
+
+
+def cone(request: Request) -> Shape:
+    heading = unit_near(request.source.vector("heading", request.dimension))
+    return Radial(_convex_ray(request, "radius", kinked=True), request.tie(), heading)
+
+
+def max_affine(request: Request) -> Shape:
+    source, length = request.source, request.length
+    rows = (*(scaled(row, length) for row in request.rows((1, 2, 3, 4))), zeros(request.dimension))
+    drops = (*(length**2 * source(f"drop {i}", grids.SIZE_OR_ZERO) for i in range(len(rows) - 1)), _0)
+    return MaxAffine(rows, drops, source.scatter("ties", len(rows), grids.SHARE))
+
+
+def wells(request: Request) -> Shape:
+    return _piecewise(request, lambda name: _wavy_ray(request, name))
+
+
+def cosine(request: Request) -> Shape:
+    return Cosine(request.weights(), request.length * request.source("knot", grids.WIDTH))
+
+
+class Family(NamedTuple):
+    make: Callable[[Request], Shape]
+    weight: int = 1
+    convex: bool = True
+    differentiable: bool = True
+    smooth: bool = True
+    lipschitz: bool = True  # when the class asks for it
+
+
+FAMILIES = (
+    Family(quadratic, 4, lipschitz=False),
+    Family(absolute_value, 3, differentiable=False, smooth=False),
+    Family(huber, 3),
+    Family(wells, 7, convex=False, lipschitz=False),
+    Family(piecewise_quadratic, 3),
+    Family(kinked_quadratic, 3, differentiable=False, smooth=False),
+    Family(max_affine, 3, differentiable=False, smooth=False),
+    Family(cone, 2, differentiable=False, smooth=False),
+    Family(quartic, smooth=False, lipschitz=False),
+    Family(least_squares, lipschitz=False),
+    Family(radial_huber),
+    Family(cosine, 2, convex=False, lipschitz=False),
+    Family(logistic),
+    Family(log_sum_exp),
+)
+
+
+@functools.cache
+def families_of(function: FunctionClass) -> tuple[Family, ...]:
+    """The families that lie in the class, simplest first, each as often as its weight."""
+    return tuple(
+        family
+        for family in FAMILIES
+        if (family.convex or not function.convex)
+        and (family.differentiable or not function.differentiable)
+        and (family.smooth or "L" not in function.constants)
+        and (family.lipschitz or "B" not in function.constants)
+        for _ in range(family.weight)
+    )
+
+
+def draw_shape(request: Request) -> Shape:
+    return request.source.pick("family", families_of(request.function)).make(request)

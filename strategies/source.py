@@ -1,0 +1,58 @@
+"""Where choices come from. Generators ask for each one by name, so a run can be replayed with changes."""
+
+import functools
+import random
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias, TypeVar
+
+from hypothesis import strategies as st
+
+from ratecheck.problems.exact import Rational
+from ratecheck.problems.rationals import Vector
+from ratecheck.strategies import grids
+from ratecheck.strategies.grids import Grid
+
+T = TypeVar("T")
+Tape: TypeAlias = Mapping[str, tuple[Grid, Rational]]
+
+_CHOSEN_ENTRIES = 3  # the rest of a long vector comes from a seed, because each draw is slow
+
+
+class Source:
+    """Answers a choice from `given` if it is there, and otherwise with the index that `choose` picks."""
+
+    def __init__(self, choose: Callable[[int], int] = lambda count: 0, given: Tape | None = None) -> None:
+        self._choose, self._given = choose, given or {}
+        self.tape: dict[str, tuple[Grid, Rational]] = {}
+
+    def __call__(self, name: str, grid: Grid) -> Rational:
+        entry = self.tape.get(name) or self._given.get(name)
+        if entry is None or entry[0] is not grid:
+            entry = grid, grid.values[self._choose(len(grid.values))]
+        self.tape[name] = entry
+        return entry[1]
+
+    def pick(self, name: str, options: Sequence[T]) -> T:
+        return options[int(self(name, grids.indices(len(options))))] if len(options) > 1 else options[0]
+
+    def vector(
+        self, name: str, dimension: int, rest: Grid = grids.SIGNED, first: Grid = grids.LEADING
+    ) -> Vector:
+        chosen = [self(f"{name}[{i}]", rest if i else first) for i in range(min(dimension, _CHOSEN_ENTRIES))]
+        if dimension > _CHOSEN_ENTRIES:
+            chosen += self.scatter(name, dimension - _CHOSEN_ENTRIES, rest)
+        return tuple(chosen)
+
+    def scatter(self, name: str, count: int, grid: Grid = grids.SIGNED) -> Vector:
+        """Many values for the price of one draw, which all scatters share."""
+        generator = random.Random(f"{name} {self('seed', grids.SEED)}")
+        return tuple(generator.choices(grid.values, k=count))
+
+
+@functools.cache
+def _index(count: int) -> st.SearchStrategy[int]:
+    return st.integers(0, count - 1)
+
+
+def drawing(draw: st.DrawFn) -> Source:
+    return Source(lambda count: draw(_index(count)))
