@@ -1,0 +1,102 @@
+"""From a claim to its result."""
+
+from dataclasses import replace
+
+from ratecheck.basics.errors import InputError
+from ratecheck.checking.closest import closest_run
+from ratecheck.checking.counterexample import record, show_point
+from ratecheck.checking.result import Result
+from ratecheck.checking.search import Searched, search
+from ratecheck.claims.claim import Claim
+from ratecheck.claims.statement import Statement
+from ratecheck.claims.typeset import typeset
+from ratecheck.claims.vocabulary import CONSTANTS
+
+EXAMPLES = 200
+
+
+def check_claim(claim: Claim, seed: int = 0, examples: int = EXAMPLES) -> Result:
+    """A fault that shows only once the claim runs gives an inconclusive result with an `error`."""
+    blank = Result(
+        id=claim.id,
+        sources=list(claim.sources),
+        expected=claim.expect,
+        verdict="inconclusive",
+        examples=0,
+        seed=seed,
+        requested_examples=examples,
+        claim=claim.as_dict(),
+        file=None if claim.file is None else str(claim.file),
+        typeset=typeset(claim),
+    )
+    try:
+        return _filled(blank, claim.statement, search(claim.statement, seed=seed, examples=examples))
+    except InputError as error:
+        return replace(blank, error=f"{f'{claim.file}: ' if claim.file else ''}claim '{claim.id}': {error}")
+
+
+def doubts(searched: Searched) -> list[str]:
+    """Why a search without a violation still cannot say that the statement held."""
+    trials, exploration = searched.trials, searched.exploration
+    reasons = []
+    if trials.too_long > trials.examples / 3:
+        reasons.append(
+            f"The method used up its oracle calls on {trials.too_long} instances; it may never finish."
+        )
+    elif trials.examples == 0:
+        reasons.append("No instance met the hypotheses.")
+    if trials.unsettled is not None:
+        instance = trials.unsettled.instance
+        constants = {name: getattr(instance.problem, name) for name in CONSTANTS}
+        given = {
+            name: (value,) for name, value in {**constants, **instance.scalars}.items() if value is not None
+        }
+        shown = ", ".join(
+            f"{name} = {show_point(value)}" for name, value in {**given, **instance.points}.items()
+        )
+        reasons.append(f"Not settled at {shown or 'any instance'}: {trials.unsettled.reason}.")
+    if exploration is not None and exploration.unsettled:
+        reasons.append(exploration.unsettled)
+    return reasons
+
+
+def verdict_of(searched: Searched) -> str:
+    return "violated" if searched.violation else "inconclusive" if doubts(searched) else "held"
+
+
+def _filled(blank: Result, statement: Statement, searched: Searched) -> Result:
+    trials, exploration, violation = searched.trials, searched.exploration, searched.violation
+    verdict = verdict_of(searched)
+    notes = [] if violation else doubts(searched)
+    if trials.too_long and verdict == "held":
+        notes.append(
+            f"{trials.too_long} more instances were left out because the method used up its oracle calls."
+        )
+    if verdict == "held" and trials.examples < blank.requested_examples:
+        notes.append(f"Only {trials.examples} distinct instances met the hypotheses.")
+    if violation and not violation.exact:
+        notes.append(
+            "The method cannot run on exact numbers, so it ran in floats and its rounding was allowed for."
+        )
+    closest = trials.closest()
+    shares = [closest.share if closest else None, exploration.tightness if exploration else None]
+    result = replace(
+        blank,
+        verdict=verdict,
+        examples=trials.examples,
+        refinements=trials.refinements,
+        tightness=max((share for share in shares if share is not None), default=None),
+        notes=notes + (exploration.notes if exploration else []),
+        certificates=exploration.certificates if exploration and not violation else [],
+        worst_cases=exploration.curve if exploration else [],
+    )
+    if closest is not None:
+        reached = trials.shares[closest.relation]
+        result = replace(result, spread=reached.spread, cloud=[list(pair) for pair in reached.cloud])
+    if violation and violation.failed:
+        run = closest_run(statement, violation.instance, violation.failed.relation)
+        return replace(result, counterexample=record(statement, violation), closest=run)
+    nearest = closest or trials.nearest()
+    if nearest is None:
+        return result
+    return replace(result, closest=closest_run(statement, nearest.trial.instance, nearest.relation))

@@ -1,0 +1,151 @@
+"""The second stage of the search: climbing from the best instances, off the grids that Hypothesis draws from.
+
+A bound that is false by one part in a thousand fails only in a narrow range of kinks and steps.
+"""
+
+import math
+import random
+from collections import defaultdict
+
+from flint import fmpq
+
+from ratecheck.checking.trials import Trial, Trials
+from ratecheck.problems.exact import Rational, to_float
+from ratecheck.problems.rationals import nearby
+from ratecheck.strategies import grids
+from ratecheck.strategies.grids import Grid, Kind
+from ratecheck.strategies.source import Source, Tape
+
+_STARTS = 12
+_LARGEST_SIZE = 1e9
+_SMALL = {grids.DIMENSION: 2, grids.COUNT: 24}
+
+
+def _stepped(grid: Grid, value: Rational, step: float) -> Rational:
+    """The value moved by `step` on a logarithmic scale, which for a share is that of its odds."""
+    digits = 3 + max(0, round(-math.log10(abs(step) + 1e-12)))
+    factor = math.exp(max(-20.0, min(step, 20.0)))
+    if grid.kind is Kind.COUNT:
+        move = round((int(value) + 1) * (factor - 1)) or (1 if step > 0 else -1)
+        return fmpq(max(0, min(int(value) + move, 1500)))
+    if grid.kind is Kind.SIZE:
+        moved = to_float(value) * factor if value else (step if grid.ends[0] < 0 else abs(step)) / 10
+        return nearby(moved, digits) if 1 / _LARGEST_SIZE < abs(moved) < _LARGEST_SIZE else value
+    low, high = grid.ends
+    if value in (low, high):
+        inward = nearby(min(abs(step), 2.0) / 4, 2)
+        return value + (inward if value == low else -inward) * (high - low)
+    odds = nearby(to_float(value / (1 - value)) * factor, digits)
+    return min(max(odds / (1 + odds), low), high)
+
+
+def _jumped(grid: Grid, generator: random.Random) -> Rational:
+    if grid.kind is Kind.SHARE and generator.random() < 0.5:
+        return generator.choice(grid.ends)
+    return generator.choice(grid.values)
+
+
+def mutated(tape: Tape, generator: random.Random) -> Tape:
+    """The tape with every number nudged off its grid."""
+    return {
+        name: (grid, value if grid.kind is Kind.CHOICE else _stepped(grid, value, generator.gauss(0, 0.5)))
+        for name, (grid, value) in tape.items()
+    }
+
+
+class _Climber:
+    """Coordinate search with a step for each choice, which grows while it pays and reverses when it does not."""
+
+    def __init__(self, trials: Trials, relation: int, start: Trial) -> None:
+        self.trials, self.relation, self.best = trials, relation, start
+        self.steps: dict[str, float] = defaultdict(lambda: trials.random.choice((-0.5, 0.5)))
+        self.promise: dict[str, float] = defaultdict(lambda: 1.0)  # how often to try each choice
+        self.anchor = start.tape  # where the last pattern move began
+
+    @property
+    def score(self) -> float:
+        return self.best.score(self.relation)
+
+    def _try(self, changes: dict[str, Rational]) -> float:
+        """Move if the change is no worse, and return the gain."""
+        tape = self.best.tape
+        given = {**tape, **{name: (tape[name][0], value) for name, value in changes.items()}}
+        trial = self.trials.attempt(Source(self.trials.random.randrange, given))
+        if trial is None:
+            return -1.0
+        gain = trial.score(self.relation) - self.score
+        if gain > 1e-13 or (gain >= -1e-13 and trial.work <= self.best.work):
+            self.best = trial
+        return gain
+
+    def climb(self, work: float) -> None:
+        generator, limit = self.trials.random, self.trials.work + work
+        while self.best.tape and self.trials.work < limit and self.trials.violation is None:
+            if generator.random() < 0.15 and self._follow_ridge():
+                continue
+            names = list(self.best.tape)
+            name = generator.choices(names, [self.promise[name] for name in names])[0]
+            grid, value = self.best.tape[name]
+            jump = grid.kind is Kind.CHOICE or generator.random() < 0.2
+            moved = _jumped(grid, generator) if jump else _stepped(grid, value, self.steps[name])
+            gain = self._try({name: moved}) if moved != value else -1.0
+            improved, idle = gain > 1e-13, abs(gain) <= 1e-13
+            if not jump:
+                step = self.steps[name] * (2.0 if improved else -1.0 if idle else -0.5)
+                self.steps[name] = math.copysign(min(max(abs(step), 1e-7), 4.0), step)
+            self.promise[name] = 3.0 if improved else max(0.05, self.promise[name] * (0.25 if idle else 0.7))
+
+    def _follow_ridge(self) -> bool:
+        """Repeat the net move of several numbers at once, which no single one of them could make alone."""
+        changes = {}
+        for name, (grid, value) in self.best.tape.items():
+            earlier_grid, earlier = self.anchor.get(name, (None, value))
+            if earlier_grid is grid and grid.kind in (Kind.SIZE, Kind.SHARE) and earlier != value:
+                if grid.kind is Kind.SIZE and earlier * value > 0:
+                    changes[name] = _stepped(grid, value, math.log(to_float(value / earlier)))
+                elif grid.kind is Kind.SHARE and earlier * value * (1 - earlier) * (1 - value) > 0:
+                    odds = value * (1 - earlier) / (earlier * (1 - value))
+                    changes[name] = _stepped(grid, value, math.log(to_float(odds)))
+        here = self.best.tape
+        if len(changes) > 1 and self._try(changes) <= 1e-13:
+            self.anchor = here
+        return len(changes) > 1
+
+
+class _SmallSource(Source):
+    """Random, but in few dimensions and steps, where an instance is cheap and worst cases usually live."""
+
+    def __call__(self, name: str, grid: Grid) -> Rational:
+        value = super().__call__(name, grid)
+        if name in ("dim", "N") and value > _SMALL.get(grid, value):
+            self.tape[name] = grid, fmpq(int(value) % _SMALL[grid])
+        return self.tape[name][1]
+
+
+def climb(trials: Trials, work: float) -> None:
+    """Spend about `work` oracle calls: a quarter on fresh starts, the rest on fewer and fewer climbers."""
+    limit = trials.work + work / 4
+    while trials.work < limit and trials.violation is None:
+        trials.attempt(_SmallSource(trials.random.randrange))
+    open_to_climb = [i for i, relation in enumerate(trials.statement.conclusions) if relation.op != "=="]
+    for relation in open_to_climb:
+        climbers = [_Climber(trials, relation, start) for start in _starts(trials, relation)]
+        rounds = max(1, len(climbers).bit_length())
+        for _ in range(rounds):
+            for climber in climbers:
+                climber.climb(0.75 * work / math.sqrt(len(open_to_climb)) / rounds / len(climbers))
+            # One that sits exactly on the bound has usually found a trivial equality, and is stuck there.
+            climbers.sort(key=lambda climber: (climber.best.readings[relation].close, -climber.score))
+            del climbers[max(1, len(climbers) // 2) :]
+
+
+def _starts(trials: Trials, relation: int) -> list[Trial]:
+    """The best instance of each family first, so that no one family takes every start."""
+    ranked = sorted(trials.leaders[relation].values(), key=lambda trial: -trial.score(relation))
+    ranks: dict[object, int] = defaultdict(int)
+    order = []
+    for place, trial in enumerate(ranked):
+        kind = (trial.instance.problem.shape.kind, trial.readings[relation].close)
+        order.append((ranks[kind] + (2 if kind[1] else 0) + (trial.work > 300), place, trial))
+        ranks[kind] += 1
+    return [trial for *_, trial in sorted(order, key=lambda entry: entry[:2])[:_STARTS]]

@@ -1,0 +1,53 @@
+"""The run that came closest to a bound, as data for a plot."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from ratecheck.basics.errors import InputError
+from ratecheck.checking.reading import read
+from ratecheck.claims.instance import Instance
+from ratecheck.claims.instance_scene import NotApplicable
+from ratecheck.claims.method import TooLong
+from ratecheck.claims.plan import plan_for
+from ratecheck.claims.rough_scene import RoughScene
+from ratecheck.claims.statement import Statement
+from ratecheck.strategies.instances import meets
+
+_HORIZONS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
+
+
+def closest_run(statement: Statement, instance: Instance, relation: int) -> dict[str, Any]:
+    """The instance, and the two sides of the relation when it is run for other horizons too."""
+    function, horizon = statement.setting.function, instance.horizon
+    horizons = {horizon, *_HORIZONS, *(horizon * part // 6 for part in range(2, 6))}
+    if statement.setting.method is None or (function and function.is_construction):
+        horizons = {horizon}
+    curve = [(n, pair) for n in sorted(horizons) if (pair := _sides_at(statement, instance, relation, n))]
+    return {
+        "relation": relation,
+        "text": statement.conclusions[relation].text,
+        "instance": instance.as_dict(),
+        "N": [n for n, _ in curve] if statement.setting.method else None,
+        "reached": [pair[0] for _, pair in curve],
+        "bound": [pair[1] for _, pair in curve],
+    }
+
+
+def _sides_at(
+    statement: Statement, instance: Instance, relation: int, horizon: int
+) -> tuple[float, float] | None:
+    if statement.setting.method:
+        instance = replace(instance, scalars={**instance.scalars, "N": fmpq(horizon)})
+    scene = RoughScene(statement, instance)
+    try:
+        with np.errstate(all="ignore"):
+            if not meets(plan_for(statement).to_confirm, scene):
+                return None
+            pair = read(scene)[relation].sides
+    except (TooLong, NotApplicable, ArithmeticError, InputError):
+        return None
+    return pair if pair is not None and math.isfinite(sum(pair)) else None

@@ -1,0 +1,200 @@
+"""Settling one instance in exact arithmetic, its class and hypotheses included."""
+
+import enum
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from flint import arb, fmpq
+
+from ratecheck.checking.enclosed import EnclosedScene
+from ratecheck.claims import limits
+from ratecheck.claims.evaluate import COMPARE, sides
+from ratecheck.claims.exact_scene import ExactScene, NeedsFloats
+from ratecheck.claims.expressions import Relation
+from ratecheck.claims.instance import KINK_SLOPE, Instance
+from ratecheck.claims.instance_scene import NotApplicable
+from ratecheck.claims.method import TooLong
+from ratecheck.claims.plan import plan_for
+from ratecheck.claims.statement import Statement
+from ratecheck.claims.vocabulary import POINTS
+from ratecheck.problems.exact import Exact, Undecided, precision
+from ratecheck.problems.norms import EUCLIDEAN
+from ratecheck.problems.records import require
+
+PRECISIONS = (256, 2048)  # bits
+
+
+class Outcome(enum.Enum):
+    VIOLATED = enum.auto()
+    HOLDS = enum.auto()
+    OUTSIDE = enum.auto()  # the instance does not meet the hypotheses
+    UNSETTLED = enum.auto()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    relation: int  # its place among the conclusions
+    index: int | None
+    left: Exact
+    right: Exact
+
+
+@dataclass(frozen=True)
+class Finding:
+    outcome: Outcome
+    instance: Instance
+    exact: bool = True  # False if the method ran in floats, and its rounding was allowed for
+    failed: Comparison | None = None
+    reason: str = ""
+    values: dict[str, Exact] = field(default_factory=dict)  # of a violation: N, the constants, the parameters
+    comparisons: tuple[Comparison, ...] = ()  # of an instance that holds
+
+    @property
+    def violated(self) -> bool:
+        return self.outcome is Outcome.VIOLATED
+
+
+def require_admissible(statement: Statement, instance: Instance) -> None:
+    """Raise ValueError unless the instance is of the kind that the statement ranges over."""
+    setting, problem, plan = statement.setting, instance.problem, plan_for(statement)
+    problem.validate()
+    require((problem.region is not None) == setting.has_set, "the set does not fit the claim")
+    require(setting.any_norm or problem.norm == EUCLIDEAN, "the norm is not Euclidean")
+    require(setting.only_on_set or not problem.off_set, "f is in its class only on the set")
+    scalars = {variable.name for variable in plan.after} | ({"N"} if setting.method else set())
+    points = {name for name in POINTS if name in statement.names}
+    if statement.objective is not None:
+        scalars.add(KINK_SLOPE)
+        require(abs(instance.scalars.get(KINK_SLOPE, 0)) <= 1, "the slope at a kink is not a subgradient")
+        require(problem.dimension == len(statement.coordinates), "the dimension is not the objective's")
+    if setting.method and statement.start is None:
+        points.add("x0")
+    require(
+        set(instance.scalars) == scalars and set(instance.points) == points, "the names do not fit the claim"
+    )
+    require(
+        all(fmpq(instance.scalars[n]).q == 1 for n in scalars & statement.whole_numbers), "not a whole number"
+    )
+    require(not setting.method or instance.horizon <= limits.HORIZON, "N is past the limit")
+    if problem.region is not None:
+        for name in points & ({"z"} if setting.starts_anywhere else {"z", "x0"}):
+            require(problem.region.contains(instance.points[name]), f"{name} is not in the set")
+    if setting.function:
+        setting.function.require_member(problem)
+        if setting.function.is_construction:
+            setting.function.require_construction(problem, instance.points["x0"], instance.horizon)
+
+
+def confirm(statement: Statement, instance: Instance) -> Finding:
+    try:
+        with precision():
+            require_admissible(statement, instance)
+    except (ValueError, Undecided) as error:
+        return Finding(Outcome.OUTSIDE, instance, reason=str(error))
+    try:
+        with np.errstate(all="ignore"):
+            return _confirm_admissible(statement, instance)
+    except NotApplicable:
+        return Finding(Outcome.OUTSIDE, instance, reason="a step size is asked for at a stationary point")
+    except TooLong:
+        return Finding(Outcome.UNSETTLED, instance, reason="the exact run does not finish")
+    except Undecided as error:
+        return Finding(Outcome.UNSETTLED, instance, reason=str(error))
+    except ArithmeticError as error:
+        return Finding(Outcome.UNSETTLED, instance, reason=f"the claim is undefined: {error}")
+
+
+def _confirm_admissible(statement: Statement, instance: Instance) -> Finding:
+    widest: dict[tuple[int, int | None], arb] = {}
+    for bits in PRECISIONS:
+        scene = ExactScene(statement, instance)
+        with precision(bits):
+            try:
+                finding, undecided = _judge(scene)
+            except NeedsFloats:
+                break
+            except Undecided:
+                if scene.doubted:
+                    break
+                if bits == PRECISIONS[-1]:
+                    raise
+                continue
+            if finding.outcome is not Outcome.HOLDS or all(_is_tie(statement, c, widest) for c in undecided):
+                return finding
+            if scene.doubted:
+                break
+            widest = {(c.relation, c.index): (c.left - c.right).ball.rad() for c in undecided}
+    else:
+        raise Undecided(f"the two sides cannot be told apart with {PRECISIONS[-1]} bits")
+    with precision():
+        try:
+            return _judge(EnclosedScene(statement, instance), exact=False)[0]
+        except Undecided:  # such as a subgradient within the method's rounding of a kink
+            return Finding(
+                Outcome.OUTSIDE, instance, exact=False, reason="the method's rounding hides the answer"
+            )
+
+
+def _is_tie(statement: Statement, pair: Comparison, earlier: dict[tuple[int, int | None], arb]) -> bool:
+    """Whether two irrational sides agree so far that they count as equal, which balls can never prove."""
+    if "=" not in statement.conclusions[pair.relation].op:
+        return False
+    radius = (pair.left - pair.right).ball.rad()
+    before = earlier.get((pair.relation, pair.index))
+    size = pair.left.ball.abs_lower() + pair.right.ball.abs_lower()
+    return bool(radius < size * arb(2) ** -160 or (before is not None and radius < before * arb(2) ** -800))
+
+
+def _comparisons(
+    relation: Relation, scene: ExactScene, place: int = 0
+) -> Iterator[tuple[Comparison, bool | None]]:
+    for index, left, right in sides(relation, scene):
+        try:
+            truth = COMPARE[relation.op](left, right)
+        except Undecided:
+            truth = None
+        yield Comparison(place, index, left, right), truth
+
+
+def _unmet_hypothesis(scene: ExactScene) -> str | None:
+    plan = plan_for(scene.statement)
+    for relation in (*plan.to_confirm, *plan.defining):
+        try:
+            # A defining equality is true by construction, even where balls cannot show it.
+            if not all(
+                truth or (truth is None and relation in plan.defining)
+                for _, truth in _comparisons(relation, scene)
+            ):
+                return relation.text
+        except ArithmeticError as error:
+            if isinstance(error, Undecided):
+                raise
+            return relation.text
+    return None
+
+
+def _judge(scene: ExactScene, *, exact: bool = True) -> tuple[Finding, list[Comparison]]:
+    """The finding if undecided comparisons count as true, and those comparisons."""
+    statement, instance = scene.statement, scene.instance
+    if (unmet := _unmet_hypothesis(scene)) is not None:
+        return Finding(Outcome.OUTSIDE, instance, exact, reason=f"the hypothesis {unmet} is not met"), []
+    made, undecided = [], []
+    for place, relation in enumerate(statement.conclusions):
+        for comparison, truth in _comparisons(relation, scene, place):
+            if truth is False:
+                return Finding(Outcome.VIOLATED, instance, exact, comparison, values=_values(scene)), []
+            made.append(comparison)
+            undecided += [comparison] if truth is None else []
+    return Finding(Outcome.HOLDS, instance, exact, comparisons=tuple(made)), undecided
+
+
+def _values(scene: ExactScene) -> dict[str, Exact]:
+    statement, function = scene.statement, scene.statement.setting.function
+    names = [
+        *(function.constants if function else ()),
+        *(["N"] if statement.setting.method else []),
+        *(name for name in ("R", "B") if name in statement.names),
+        *statement.parameters,
+    ]
+    return {name: scene.value(name) for name in names}

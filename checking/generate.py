@@ -1,0 +1,83 @@
+"""The first stage of the search: Hypothesis generates, steers toward the bound, and shrinks."""
+
+from contextlib import suppress
+
+import hypothesis
+from hypothesis import HealthCheck, Phase, Verbosity
+from hypothesis import strategies as st
+from hypothesis.errors import Flaky, Unsatisfiable
+
+from ratecheck.checking.climb import mutated
+from ratecheck.checking.trials import Trials
+from ratecheck.strategies.source import Source, drawing
+
+_BATCH = 400  # Hypothesis remembers every example of a run, so long searches are split
+_SHRINKS = 80  # it would go on for minutes; `simplify` finishes the job faster
+_ATTEMPTS_PER_EXAMPLE = 30
+
+
+class _Violated(Exception):
+    pass
+
+
+class _Enough(BaseException):
+    """Ends a run of Hypothesis, which would shrink any ordinary exception."""
+
+
+def generate(trials: Trials, examples: int) -> None:
+    """Try so many distinct instances that meet the hypotheses, or stop at a violation."""
+    for start in range(0, examples, _BATCH):
+        if trials.violation is None:
+            _run_hypothesis(trials, min(_BATCH, examples - start))
+    # Hypothesis counts repeats, and gives up early on hypotheses that few instances meet.
+    for attempt in range(_ATTEMPTS_PER_EXAMPLE * max(examples, 50)):
+        hopeless = attempt > 1500 and trials.examples == 0
+        if trials.examples >= examples or trials.violation or hopeless or trials.too_long > examples:
+            break
+        before, source = trials.examples, Source(trials.random.randrange)
+        if trials.attempt(source, is_example=True) and trials.examples == before and source.tape:
+            trials.attempt(
+                Source(trials.random.randrange, mutated(source.tape, trials.random)), is_example=True
+            )
+
+
+def _run_hypothesis(trials: Trials, examples: int) -> None:
+    shrinks = 0
+
+    @st.composite
+    def attempts(draw: st.DrawFn) -> float:
+        nonlocal shrinks
+        shrinks += trials.violation is not None
+        if shrinks > _SHRINKS or trials.too_long > examples:
+            raise _Enough
+        trial = trials.attempt(drawing(draw), is_example=trials.violation is None)
+        if trial is None:
+            hypothesis.reject()
+        if trial.violated:
+            return 1.0
+        # An instance that is exactly on the bound is usually a trivial one, and leads nowhere.
+        scores = [trial.score(i) for i, reading in enumerate(trial.readings) if not reading.close]
+        return min(max(scores, default=-1.0), 0.0)
+
+    @hypothesis.seed(trials.random.getrandbits(64))
+    @hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=examples,
+        phases=(Phase.generate, Phase.target, Phase.shrink),
+        database=None,
+        deadline=None,
+        derandomize=False,
+        print_blob=False,
+        report_multiple_bugs=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+        backend="hypothesis",
+    )
+    @hypothesis.given(attempts())
+    def stays_within_bound(score: float) -> None:
+        hypothesis.target(score)
+        if score > 0:
+            raise _Violated
+
+    with suppress(_Violated, _Enough, Unsatisfiable, Flaky):
+        stays_within_bound()

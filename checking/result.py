@@ -1,0 +1,43 @@
+"""What checking a claim found, as plain data that is stored as it stands."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+VERDICTS = ("held", "violated", "inconclusive")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The verdict on one claim. docs/results.md describes each field."""
+
+    id: str
+    sources: list[str] = field(default_factory=list)
+    expected: str
+    verdict: str
+    examples: int  # distinct generated instances that met the hypotheses
+    tightness: float | None = None
+    counterexample: dict[str, Any] | None = None  # see `counterexample.record`
+    certificates: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    error: str | None = None  # if the claim or its method turned out to be unusable
+    refinements: int = 0  # further instances, tried while climbing and shrinking
+    seed: int = 0
+    requested_examples: int = 0
+    claim: dict[str, Any] = field(default_factory=dict)  # its fields, as in a claim file
+    file: str | None = None  # the claim file; None for the catalogue and for claims made in Python
+    typeset: dict[str, list[str]] = field(default_factory=dict)  # see `typeset.typeset`
+    closest: dict[str, Any] | None = None  # see `closest.closest_run`
+    spread: list[int] = field(default_factory=list)  # examples by share: 20 bins up to 1, then "above 1"
+    cloud: list[list[float]] = field(default_factory=list)  # (reached, bound) of some examples
+    worst_cases: list[dict[str, Any]] = field(default_factory=list)  # see `Exploration.curve`
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict == self.expected
+
+    def as_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.id}: {self.verdict}, {self.examples} examples>"

@@ -1,0 +1,77 @@
+"""Searching one statement. Nothing here can see a claim's id, its sources or its expected verdict."""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ratecheck.checking.climb import climb
+from ratecheck.checking.confirm import Finding
+from ratecheck.checking.counterexample import size
+from ratecheck.checking.generate import generate
+from ratecheck.checking.probe import probe
+from ratecheck.checking.simplify import simplify
+from ratecheck.checking.trials import Trials
+from ratecheck.checking.worst.explore import Exploration, explore
+from ratecheck.claims.statement import Statement
+
+# In oracle calls for each example asked for. Where no program finds the worst case, climbing has to.
+_CLIMB, _CLIMB_ALONE = 40, 200
+_EXACT_CHECKS, _EXACT_WORK = 8, 400
+_BLACKBOARD = 2  # dimensions
+
+
+@dataclass(frozen=True)
+class Searched:
+    trials: Trials
+    exploration: Exploration | None  # None if the search ended before it was needed
+    violation: Finding | None
+
+
+def search(statement: Statement, *, seed: int, examples: int, certify: bool = True) -> Searched:
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        probe(statement)
+        trials = Trials(statement, seed)
+        generate(trials, examples)
+        effort = max(examples, 100) if trials.examples else 0
+        climb(trials, _CLIMB * effort)
+        _settle_close_calls(trials)
+        exploration = None if trials.violation else explore(statement, seed=seed, certify=certify)
+        if exploration and not exploration.applies:
+            climb(trials, _CLIMB_ALONE * effort)
+            _settle_close_calls(trials)
+        simplify(trials)
+        found = [
+            trials.violation.finding if trials.violation else None,
+            exploration and exploration.violation,
+        ]
+        if trials.violation and trials.violation.instance.problem.dimension > _BLACKBOARD:
+            found.append(_second_look(statement, seed, effort))
+        return Searched(trials, exploration, min(filter(None, found), key=size, default=None))
+
+
+def _second_look(statement: Statement, seed: int, effort: int) -> Finding | None:
+    """Search again from few dimensions, when the first counterexample would not shrink to them."""
+    trials = Trials(statement, seed + 1)
+    climb(trials, _CLIMB_ALONE * effort)
+    simplify(trials)
+    return trials.violation.finding if trials.violation else None
+
+
+def _settle_close_calls(trials: Trials) -> None:
+    """Floats cannot see a violation below their rounding, nor equality in a strict inequality."""
+    strict = any("=" not in relation.op for relation in trials.statement.conclusions)
+    leaders = [
+        trial
+        for relation, kinds in enumerate(trials.leaders)
+        for trial in sorted(kinds.values(), key=lambda trial: -trial.score(relation))[: _EXACT_CHECKS // 2]
+        if trial.readings[relation].close
+    ]
+    cheapest = sorted(trials.close, key=lambda trial: trial.work)[: _EXACT_CHECKS * (8 if strict else 1)]
+    trials.close = []
+    for trial in (*leaders, *cheapest):
+        if trials.violation is None and trial.work <= _EXACT_WORK:
+            finding = trials.settle(trial.instance)
+            if finding.violated:
+                trials.convict(replace(trial, finding=finding))

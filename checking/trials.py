@@ -1,0 +1,167 @@
+"""Trying instances of one statement, and keeping what is worth keeping of them."""
+
+import random
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ratecheck.checking.confirm import Finding, Outcome, confirm
+from ratecheck.checking.counterexample import size
+from ratecheck.checking.reading import Reading, read
+from ratecheck.claims.instance import Instance
+from ratecheck.claims.instance_scene import NotApplicable
+from ratecheck.claims.method import TooLong
+from ratecheck.claims.statement import Statement
+from ratecheck.strategies.instances import draw_scene
+from ratecheck.strategies.source import Source, Tape
+
+SPREAD_BINS = 20
+_CLOUD = 60
+_CLOSE_KEPT = 60
+_DRAW_WORK = 20  # drawing and reading an instance takes about as long as this many oracle calls
+
+
+@dataclass(frozen=True)
+class Trial:
+    tape: Tape
+    instance: Instance
+    readings: list[Reading]
+    work: int
+    finding: Finding | None = None  # if floats raised a suspicion
+
+    @property
+    def violated(self) -> bool:
+        return self.finding is not None and self.finding.violated
+
+    def score(self, relation: int) -> float:
+        # What floats suspected and exact numbers cleared is noise, and must not attract the search.
+        return self.readings[relation].score if self.finding is None or self.violated else -1.0
+
+
+class Closest(NamedTuple):
+    share: float
+    relation: int
+    trial: Trial
+
+
+@dataclass
+class Shares:
+    """How much of one conclusion's bound the instances reached."""
+
+    meaningful: bool = True
+    closest: Closest | None = None
+    spread: list[int] = field(default_factory=lambda: [0] * (SPREAD_BINS + 1))  # the last bin is "above 1"
+    cloud: list[tuple[float, float]] = field(default_factory=list)
+
+
+class Trials:
+    """Its memory does not grow with the number of instances, but for a hash of each."""
+
+    def __init__(self, statement: Statement, seed: int) -> None:
+        self.statement, self.random = statement, random.Random(seed)
+        self.examples = self.refinements = self.too_long = self.work = 0
+        self.violation: Trial | None = None
+        self.unsettled: Finding | None = None
+        self.shares = [Shares() for _ in statement.conclusions]
+        self.close: list[Trial] = []  # within rounding of a bound
+        self.leaders: list[dict[object, Trial]] = [{} for _ in statement.conclusions]  # the best of each kind
+        self._seen: set[int] = set()
+
+    def attempt(self, source: Source, *, is_example: bool = False) -> Trial | None:
+        """None if the source's choices do not lead to an instance that meets the hypotheses."""
+        self.work += _DRAW_WORK
+        scene = None
+        try:
+            scene = draw_scene(source, self.statement)
+            if scene is None:
+                return None
+            readings = read(scene)
+        except NotApplicable:
+            return None
+        except TooLong:
+            self.too_long += is_example
+            return None
+        finally:
+            effort = scene.oracle_calls + scene.loop_steps if scene else 0
+            self.work += effort
+        suspect = any(reading.suspect for reading in readings)
+        finding = self.settle(scene.instance) if suspect else None
+        if finding is not None and finding.outcome is Outcome.OUTSIDE:
+            return None
+        trial = Trial(
+            source.tape, scene.instance, readings, (1 + effort) * scene.instance.problem.dimension, finding
+        )
+        self._record(trial, is_example=is_example)
+        return trial
+
+    def settle(self, instance: Instance) -> Finding:
+        finding = confirm(self.statement, instance)
+        self.work += 4 * (_DRAW_WORK + instance.horizon * instance.problem.dimension)
+        if finding.outcome is Outcome.UNSETTLED and (
+            self.unsettled is None or size(finding) < size(self.unsettled)
+        ):
+            self.unsettled = finding
+        return finding
+
+    def convict(self, trial: Trial) -> None:
+        best = self.violation.finding if self.violation else None
+        if trial.finding is not None and (best is None or size(trial.finding) < size(best)):
+            self.violation = trial
+
+    def _record(self, trial: Trial, *, is_example: bool) -> None:
+        if trial.violated:
+            self.convict(trial)
+        fingerprint = hash(tuple((value.p, value.q) for _, value in trial.tape.values()))
+        if fingerprint in self._seen:
+            return
+        if is_example:
+            self._seen.add(fingerprint)
+        self.examples += is_example
+        self.refinements += not is_example
+        cleared = trial.finding is not None and not trial.violated
+        if is_example and not cleared and any(reading.close for reading in trial.readings):
+            self.close.append(trial)
+            if len(self.close) > 2 * _CLOSE_KEPT:
+                self.close = sorted(self.close, key=lambda kept: kept.work)[:_CLOSE_KEPT]
+        for relation, reading in enumerate(trial.readings if not cleared else ()):
+            self._note_leader(trial, relation)
+            self._note_share(trial, relation, reading, is_example=is_example)
+
+    def _note_leader(self, trial: Trial, relation: int) -> None:
+        problem = trial.instance.problem
+        family = trial.tape["family"][1] if "family" in trial.tape else None
+        kind = (
+            family,
+            min(problem.dimension, 3),
+            trial.readings[relation].close,
+            min(trial.instance.horizon, 3),
+        )
+        leader = self.leaders[relation].get(kind)
+        if leader is None or trial.score(relation) > leader.score(relation):
+            self.leaders[relation][kind] = trial
+
+    def _note_share(self, trial: Trial, relation: int, reading: Reading, *, is_example: bool) -> None:
+        shares = self.shares[relation]
+        shares.meaningful &= not reading.negative
+        if reading.share is None:
+            return
+        share = reading.share if trial.violated else min(reading.share, 1.0)
+        if shares.closest is None or share > shares.closest.share:
+            shares.closest = Closest(share, relation, trial)
+        if is_example:
+            shares.spread[SPREAD_BINS if share > 1 else min(int(share * SPREAD_BINS), SPREAD_BINS - 1)] += 1
+            if reading.sides and len(shares.cloud) < _CLOUD:
+                shares.cloud.append(reading.sides)
+
+    def closest(self) -> Closest | None:
+        found = [shares.closest for shares in self.shares if shares.meaningful and shares.closest]
+        return max(found, key=lambda closest: closest.share, default=None)
+
+    def nearest(self) -> Closest | None:
+        """The instance with the best score, for a statement whose shares mean nothing."""
+        leaders = (
+            (relation, trial) for relation, kinds in enumerate(self.leaders) for trial in kinds.values()
+        )
+        found = [Closest(trial.score(relation), relation, trial) for relation, trial in leaders]
+        return max(
+            found, key=lambda near: (not near.trial.readings[near.relation].close, near.share), default=None
+        )

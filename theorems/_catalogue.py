@@ -1,0 +1,69 @@
+"""Collecting the claims, and choosing among them."""
+
+import functools
+import importlib
+import pkgutil
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from ratecheck.basics.errors import InputError, suggestion
+from ratecheck.claims.claim import Claim
+from ratecheck.claims.files import load_claims
+
+# The work behind each prefix of a source tag.
+NOTES = {
+    "hur": "YoonHaeng Hur, Gradient Methods for Convex Optimization, 2024",
+    "yu": "Lu Yu, SDSC6015 Stochastic Optimization for Machine Learning, City University of Hong Kong, 2025",
+    "chapter5": "Chapter 5, Algorithms (course notes that name no author)",
+    "ece236c": "Gradient method, lecture 1 of ECE236C, UCLA (inferred from the content; no author is named)",
+    "wai": "Hoi-To Wai, ESTR2520 Optimization Methods, Handout 7, 2024",
+}
+
+
+@functools.cache
+def catalogue() -> tuple[Claim, ...]:
+    """Every built-in claim, by topic."""
+    names = [
+        found.name for found in pkgutil.iter_modules([str(Path(__file__).parent)]) if found.name[0] != "_"
+    ]
+    claims: list[Claim] = []
+    for module in (importlib.import_module(f"{__package__}.{name}") for name in names):
+        for claim in module.CLAIMS:
+            object.__setattr__(claim, "topic", module.TOPIC)
+            claims.append(claim)
+    return tuple(claims)
+
+
+def select(selectors: Iterable[str | Path | Claim]) -> list[Claim]:
+    """The claims that ids, source tags, patterns with * and claim files name; with none, the catalogue."""
+    chosen: dict[str, Claim] = {}
+    for selector in selectors:
+        for claim in _matching(selector):
+            earlier = chosen.setdefault(claim.id, claim)
+            if earlier != claim or earlier.statement.setting != claim.statement.setting:
+                places = " and ".join(
+                    str(each.file or "the catalogue or Python") for each in (earlier, claim)
+                )
+                raise InputError(f"two different claims have the id '{claim.id}', in {places}. Rename one.")
+    return list(chosen.values() or catalogue())
+
+
+def _matching(selector: str | Path | Claim) -> list[Claim]:
+    if isinstance(selector, Claim):
+        return [selector]
+    if isinstance(selector, Path) or selector.lower().endswith(".toml"):
+        return load_claims(selector)
+    found = [
+        claim
+        for claim in catalogue()
+        if any(fnmatchcase(name, selector) for name in (claim.id, *claim.sources))
+    ]
+    if found:
+        return found
+    if Path(selector[:255]).is_file():
+        return load_claims(selector)
+    names = {name for claim in catalogue() for name in (claim.id, *claim.sources)}
+    hint = f" Did you mean '{selector}:*'?" if selector in NOTES else suggestion(selector, names)
+    hint = hint if "Did you" in hint else " See them all with: ratecheck list"
+    raise InputError(f"no claim has the id or source '{selector}'.{hint}")
