@@ -1,0 +1,1 @@
+"""Assignments: reading their TOML, and writing what students and Gradescope get from them."""

@@ -1,0 +1,100 @@
+"""What students are given: a starter file, a handout, and the assignment without its seed."""
+
+import json
+import re
+import secrets
+import textwrap
+from typing import Any
+
+from ratecheck.basics.files import parse_toml
+from ratecheck.grading.assignments.model import FORMAT, Assignment, Task
+from ratecheck.grading.assignments.reading import FILE_NAME
+from ratecheck.grading.outputs.pages import render
+
+_VECTORS = {
+    "flat": "a 1-D NumPy array of floats",
+    "column": "a NumPy array of shape (d, 1)",
+    "matrix": "an np.matrix of shape (d, 1)",
+    "list": "a list of floats",
+}
+_MEANINGS = {
+    "f": "a function that returns f(x)",
+    "grad": "a function that returns the gradient at x, shaped like x",
+    "f_and_grad": "a function that returns the pair f(x), gradient at x",
+    "project": "a function that returns the point of the set nearest to x",
+    "x0": "the start, {vector}",
+    "y": "the point to project, {vector}",
+    "lower": "the lower bounds, {vector}",
+    "upper": "the upper bounds, {vector}",
+    "b": "the right-hand side, {vector}",
+    "A": "the matrix",
+    "N": "the number of steps, at least 1",
+    "L": "the smoothness constant of f",
+    "mu": "the strong convexity constant of f",
+    "t_init": "the first step size to try",
+    "alpha": "the share of the predicted decrease that the test asks for",
+    "beta": "the factor that shrinks the step, between 0 and 1",
+    "radius": "the size of the set, a positive number",
+    "tol": "the tolerance for stopping",
+    "object": "an object with the attributes below",
+}
+_STEPS = {
+    "number": "the step size",
+    "list": "a list of N step sizes",
+    "function": "a function from k to a step size",
+}
+
+
+def student_files(assignment: Assignment) -> dict[str, str]:
+    return {
+        assignment.file: _starter(assignment),
+        "handout.md": render("handout.md.jinja", assignment=assignment, arguments=_arguments),
+        FILE_NAME: _without_seed(assignment),
+    }
+
+
+def with_fresh_seed(text: str) -> str:
+    """A copy must not keep a seed that others know. The comments around it stay."""
+    line = f"seed = {secrets.randbelow(10**15)}"
+    replaced, count = re.subn(r"(?m)^[ \t]*[\"']?seed[\"']?[ \t]*=[ \t]*\S+", line, text, count=1)
+    return replaced if count else f"{line}\n{text}"
+
+
+def _arguments(task: Task) -> list[tuple[str, str]]:
+    convention = task.convention
+    meanings = _MEANINGS | {"t": _STEPS[convention.step]}
+    holder = convention.name_of("object")
+    named = [*convention.arguments, *((f"{holder}.{name}", role) for name, role in convention.members)]
+    return [(name, meanings[role].format(vector=_VECTORS[convention.vectors])) for name, role in named]
+
+
+def _starter(assignment: Assignment) -> str:
+    blocks = [f"# {assignment.title}. The rules are in handout.md.\n\nimport numpy as np"]
+    for task in assignment.tasks:
+        if not task.convention.arguments:
+            comment = textwrap.fill(task.instructions, 96, initial_indent="# ", subsequent_indent="# ")
+            blocks.append(f'{comment}\n{task.function} = ""')
+            continue
+        lines = [*textwrap.wrap(task.instructions, 88), "", *(": ".join(pair) for pair in _arguments(task))]
+        text = "\n".join(lines).replace("\\", "\\\\").replace('"', "'")
+        body = textwrap.indent(f'"""{text}\n"""\nraise NotImplementedError', "    ")
+        blocks.append(f"def {task.signature}:\n{body}")
+    return "\n\n\n".join(blocks) + "\n"
+
+
+def _without_seed(assignment: Assignment) -> str:
+    """Written from the values, so that no comment meant for staff comes along."""
+    settings: dict[str, Any] = {"format": FORMAT} | parse_toml(assignment.text, FILE_NAME)
+    settings.pop("seed", None)
+    tables = [settings, *settings.pop("task")]
+    blocks = ("".join(f"{key} = {_toml(value)}\n" for key, value in table.items()) for table in tables)
+    return (
+        "# For `ratecheck self-check`. The hidden cases cannot be made from this file.\n"
+        + "\n[[task]]\n".join(blocks)
+    )
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,84 @@
+"""Grading one submission."""
+
+import contextlib
+import functools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ratecheck.grading.assignments.model import Assignment, Task
+from ratecheck.grading.grade import Grade, Part
+from ratecheck.grading.sandbox.session import RUNAWAY, Session, Trouble
+from ratecheck.grading.scoring import Outcome, judge, score_part
+from ratecheck.grading.submissions.contents import Contents
+from ratecheck.grading.submissions.sources import choose_sources
+from ratecheck.grading.tasks.draws import Draws
+from ratecheck.grading.tasks.kind import Case
+
+_MOST_RUNAWAYS = 3
+
+
+def grade_submission(
+    assignment: Assignment,
+    contents: Contents,
+    *,
+    private: Sequence[str] = (),
+    visible_only: bool = False,
+    so_far: Callable[[Grade], None] = lambda grade: None,
+) -> Grade:
+    """`private` lists paths that student code must not read even if they lie among Python's own."""
+    sources, notes = choose_sources(assignment, contents)
+    for_staff = contents.unreadable or " ".join(notes)
+    session = Session(sources, contents.files, assignment.limits, private)
+    parts: dict[str, list[Part]] = {task.id: [] for task in assignment.tasks}
+    ended: dict[str, Trouble] = {}
+    if contents.unreadable:
+        unreadable = Trouble(
+            "Cannot be read", f"could not be read. {contents.unreadable}", fatal=True, ran=False
+        )
+        ended = dict.fromkeys(parts, unreadable)
+
+    def grade() -> Grade:
+        tasks = {task_id: tuple(found) for task_id, found in parts.items()}
+        return Grade(contents.name, tasks, (*contents.notes, *notes), session.protections, for_staff)
+
+    # Students' numbers may overflow anything that is computed from them.
+    with contextlib.closing(session), np.errstate(all="ignore"):
+        # Every visible case comes first: code that has seen a hidden case never gets to say anything.
+        for hidden in (False,) if visible_only else (False, True):
+            for task in assignment.tasks:
+                share = assignment.hidden_share if task.convention.arguments else 0
+                if hidden and not share:
+                    continue
+                cases = cases_of(task, (assignment.seed or 0) if hidden else None)
+                outcomes = _run(session, task, cases, ended)
+                hidden_points = round(task.points * share, 6)
+                points = hidden_points if hidden else round(task.points - hidden_points, 6)
+                parts[task.id].append(score_part(task, outcomes, points, hidden=hidden))
+                so_far(grade())
+            if not hidden:
+                notes += session.notes
+    return grade()
+
+
+@functools.lru_cache(maxsize=256)
+def cases_of(task: Task, seed: int | None) -> Sequence[Case]:
+    """The hidden cases for a seed, or without one the visible cases, which no seed changes."""
+    draws = Draws(task.kind_name, "visible" if seed is None else seed)
+    return task.kind.cases(task.convention, draws, seed is not None)
+
+
+def _run(session: Session, task: Task, cases: Sequence[Case], ended: dict[str, Trouble]) -> list[Outcome]:
+    """After fatal trouble a task's remaining cases fail unrun, so that each limit is waited for once."""
+    if task.id not in ended and (trouble := session.begin_task(task.function, task.seconds)):
+        ended[task.id] = trouble
+    outcomes, runaways = [], 0
+    for case in cases:
+        value = ended.get(task.id) or session.call(
+            task.function, task.convention.call(case.values, case.most_oracle_calls)
+        )
+        runaways += value is RUNAWAY
+        if isinstance(value, Trouble) and (value.fatal or runaways >= _MOST_RUNAWAYS):
+            ended[task.id] = value
+        outcomes.append(judge(case, value))
+    return outcomes

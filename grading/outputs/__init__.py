@@ -1,0 +1,1 @@
+"""A grade as text, as Gradescope's JSON and as a page."""

@@ -1,0 +1,1 @@
+"""Running a submission in a confined child process. `runner/` is the child's side."""

@@ -1,0 +1,85 @@
+"""The child's main loop: one line of JSON in, one line of JSON out."""
+
+import contextlib
+import inspect
+import json
+import os
+import sys
+import threading
+from typing import Any
+
+from . import surroundings
+from .confine import confine
+from .loading import Program
+from .values import build, plain
+
+
+class TooManyCalls(BaseException):
+    """Not an Exception, so that it ends the student's loop."""
+
+
+class Channel:
+    """The pipes to the parent, moved out of the way of `print` and `input`."""
+
+    def __init__(self) -> None:
+        self._incoming = os.fdopen(os.dup(0), "rb")
+        self._outgoing = os.fdopen(os.dup(1), "wb")
+        self._lock = threading.Lock()
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+
+    def receive(self) -> Any:
+        line = self._incoming.readline()
+        if not line:
+            os._exit(0)
+        return json.loads(line)
+
+    def exchange(self, message: dict[str, Any]) -> Any:
+        with self._lock:
+            self._outgoing.write(json.dumps(message).encode() + b"\n")
+            self._outgoing.flush()
+            return self.receive()
+
+    def ask(self, role: str, point: list[float]) -> Any:
+        reply = self.exchange({"ask": role, "at": point})
+        if "enough" in reply:
+            raise TooManyCalls
+        if "refused" in reply:
+            raise ValueError(reply["refused"])
+        return reply["answer"]
+
+
+def main() -> None:
+    channel = Channel()
+    settings = channel.receive()
+    surroundings.prepare()
+    request = channel.exchange({"protections": confine(settings)})
+    program = Program()
+    surroundings.reset()
+    for source in request["sources"]:
+        program.load(source, lambda place, defines: channel.exchange({"next": place, "defines": defines}))
+    reply = {"found": list(program.found), "functions": program.functions, "problems": program.problems}
+    while True:
+        for stream in (sys.stdout, sys.stderr):
+            with contextlib.suppress(Exception):
+                stream.flush()
+        request = channel.exchange({**reply, "threads": threading.active_count()})
+        try:
+            surroundings.reset()
+            arguments = {name: build(given, channel.ask) for name, given in request["arguments"]}
+            reply = {"value": plain(_call(program.found[request["call"]], arguments))}
+        except BaseException as error:
+            reply = {"error": program.describe(error)}
+
+
+def _call(function: Any, arguments: dict[str, Any]) -> Any:
+    """By name where the function uses the assignment's names, and otherwise in the assignment's order."""
+    if not arguments and not callable(function):
+        return function
+    try:
+        signature = inspect.signature(function, follow_wrapped=False)
+        signature.bind(**arguments)
+        by_name = set(arguments) <= set(signature.parameters)
+    except (TypeError, ValueError):
+        by_name = False
+    return function(**arguments) if by_name else function(*arguments.values())

@@ -1,0 +1,89 @@
+"""Choosing the top-level statements that the graded functions can depend on. Demos and plots are left out.
+
+The choice errs towards keeping: a statement that is kept and then fails costs nothing by itself.
+"""
+
+import ast
+import dis
+from collections.abc import Iterable, Iterator, Sequence
+from types import CodeType
+
+_REFLECTION = {"globals", "locals", "vars", "exec", "eval", "setattr"}
+
+
+class Statement:
+    """One top-level statement, with the global names that it binds and reads."""
+
+    def __init__(self, node: ast.stmt, code: CodeType) -> None:
+        self.node, self.code = node, code
+        self.binds = _names([code], "STORE_NAME", "STORE_GLOBAL")
+        self.reads = _names(_nested(code), "LOAD_NAME", "LOAD_GLOBAL")
+        self.binds_when_called = _names(_nested(code), "STORE_GLOBAL")
+        self.is_import = isinstance(node, ast.Import | ast.ImportFrom)
+        self.is_function = isinstance(node, ast.FunctionDef) and not node.decorator_list
+        self.is_constant = isinstance(node, ast.Assign | ast.AnnAssign) and isinstance(
+            node.value, ast.Constant
+        )
+        self.is_definition = (
+            self.is_import or self.is_constant or isinstance(node, ast.FunctionDef | ast.ClassDef)
+        )
+        self.imports_everything = any(
+            isinstance(part, ast.alias) and part.name == "*" for part in ast.walk(node)
+        )
+        self.assigns_into = {
+            name.id
+            for part in ast.walk(node)
+            if isinstance(part, ast.Attribute | ast.Subscript) and isinstance(part.ctx, ast.Store)
+            for name in ast.walk(part.value)
+            if isinstance(name, ast.Name) and name.id in self.reads
+        }
+
+
+def needed_by(wanted: Iterable[str], statements: Sequence[Statement]) -> list[Statement]:
+    if any(statement.reads & _REFLECTION for statement in statements):
+        return list(statements)
+    own = _union(s.binds | s.binds_when_called for s in statements if not s.is_import)
+    mutable = _union(s.binds for s in statements if not (s.is_import or s.is_function or s.is_constant))
+    effects = {statement: _effects(statement, statements, mutable) for statement in statements}
+    kept = {s for s in statements if s.imports_everything or _is_setting(s, own)}
+    while True:
+        names = {*wanted, *_union(statement.reads for statement in kept)}
+        more = {statement for statement in statements if effects[statement] & names} - kept
+        if not more:
+            return [statement for statement in statements if statement in kept]
+        kept |= more
+
+
+def _effects(statement: Statement, statements: Sequence[Statement], mutable: set[str]) -> set[str]:
+    """The names whose values may differ after the statement, also through the functions that it calls."""
+    if statement.is_import or statement.is_function:
+        return statement.binds
+    reached = {statement}
+    while True:
+        names = _union(found.reads for found in reached)
+        more = {other for other in statements if other.binds & names} - reached
+        if not more:
+            changed = _union(found.binds_when_called | found.assigns_into for found in reached)
+            return statement.binds | changed | (names & mutable)
+        reached |= more
+
+
+def _is_setting(statement: Statement, own: set[str]) -> bool:
+    """Such as `sys.path.append("lib")`: it speaks only of libraries, and any function may rely on it."""
+    simple = isinstance(statement.node, ast.Expr | ast.Assign)
+    return simple and not statement.binds and not statement.reads & own
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
+
+
+def _names(codes: Iterable[CodeType], *operations: str) -> set[str]:
+    return {step.argval for code in codes for step in dis.get_instructions(code) if step.opname in operations}
+
+
+def _union(sets: Iterable[set[str]]) -> set[str]:
+    return set().union(*sets)

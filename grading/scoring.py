@@ -1,0 +1,126 @@
+"""From what happened on each case to points and feedback."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ratecheck.grading.assignments.model import Task
+from ratecheck.grading.grade import CheckScore, Feedback, Part
+from ratecheck.grading.sandbox.session import Trouble
+from ratecheck.grading.tasks.kind import Case, Check, Finding
+from ratecheck.grading.tasks.numbers import literal
+
+_CASES_TO_AGREE_ON_A_MISTAKE = 8
+_LONGEST_EXAMPLE = 2500
+
+
+@dataclass(frozen=True)
+class Outcome:
+    case: Case
+    value: Any  # what the function returned, or a Trouble
+    findings: dict[str, Finding]
+
+
+def judge(case: Case, value: Any) -> Outcome:
+    if isinstance(value, Trouble):
+        return Outcome(case, value, {check.name: Finding() for check in case.checks})
+    return Outcome(case, value, case.judge(value))
+
+
+def score_part(task: Task, outcomes: Sequence[Outcome], points: float, *, hidden: bool) -> Part:
+    checks = {check.name: check for outcome in outcomes for check in outcome.case.checks}
+    weight = sum(check.weight for check in checks.values())
+    scores = tuple(_score(check, outcomes, points * check.weight / weight) for check in checks.values())
+    if not any(outcome.findings for outcome in outcomes):
+        return Part(hidden, points, points, scores, None)
+    return Part(
+        hidden,
+        _round_down(sum(check.score for check in scores)),
+        points,
+        scores,
+        _feedback(task, outcomes, hidden),
+    )
+
+
+def _score(check: Check, outcomes: Sequence[Outcome], points: float) -> CheckScore:
+    findings = [
+        outcome.findings.get(check.name)
+        for outcome in outcomes
+        if any(own.name == check.name for own in outcome.case.checks)
+    ]
+    passed = findings.count(None)
+    if passed == len(findings):
+        return CheckScore(check.name, passed, passed, points, points)
+    credit = (passed + sum(finding.credit for finding in findings if finding)) / len(findings)
+    return CheckScore(
+        check.name, passed, len(findings), _round_down(points * check.ceiling * min(credit, 0.999)), points
+    )
+
+
+def _round_down(score: float) -> float:
+    return math.floor(score * 100 + 1e-9) / 100
+
+
+def _feedback(task: Task, outcomes: Sequence[Outcome], hidden: bool) -> Feedback:
+    """About the first failure: the cases are in order of size."""
+    first = next(outcome for outcome in outcomes if outcome.findings)
+    case, value = first.case, first.value
+    theorems = [check.theorem for check in case.checks if check.theorem]
+    example = "" if hidden else _example(task, case)
+    if isinstance(value, Trouble):
+        problem = f"Your code {value.message}" + (f"\n{value.detail}" if value.detail and not hidden else "")
+        return Feedback(problem, example if value.ran else "", cause=value.cause)
+    problem = "\n".join(
+        first.findings[check.name].text for check in case.checks if check.name in first.findings
+    )
+    if hidden:
+        problem = f"A hidden case fails the check '{next(iter(first.findings))}'. It is about {case.about}."
+    mistake = _likely_mistake(outcomes)
+    cause = mistake or f"Fails the check '{next(c.name for c in case.checks if c.name in first.findings)}'"
+    return Feedback(problem.strip(), example, theorems[0] if theorems else "", mistake, cause)
+
+
+def _likely_mistake(outcomes: Sequence[Outcome]) -> str:
+    """On one small case many mistakes look alike, so it must fit several failures and the passes too."""
+    answered = [outcome for outcome in outcomes if not isinstance(outcome.value, Trouble)]
+    failed = [outcome for outcome in answered if outcome.findings][:_CASES_TO_AGREE_ON_A_MISTAKE]
+    passed = [outcome for outcome in answered if not outcome.findings]
+    return _first_in_all(
+        outcome.case.mistakes(outcome.value) for outcome in failed + passed
+    ) or _first_in_all(outcome.case.symptoms(outcome.value) for outcome in failed)
+
+
+def _first_in_all(lists: Iterator[list[str]]) -> str:
+    shared = next(lists)
+    while shared and (other := next(lists, None)) is not None:
+        shared = [entry for entry in shared if entry in other]
+    return shared[0] if shared else ""
+
+
+def _example(task: Task, case: Case) -> str:
+    convention = task.convention
+
+    def source(role: str) -> str:
+        if role == "object":
+            return (
+                f"SimpleNamespace({', '.join(f'{name}={source(own)}' for name, own in convention.members)})"
+            )
+        value = case.values[role]
+        if callable(value):
+            return role
+        if not hasattr(value, "tolist"):
+            return literal(value)
+        if convention.vectors == "list":
+            return repr(value.tolist())
+        return literal(convention.shaped(value)).replace(
+            "np.array", "np.matrix" if convention.vectors == "matrix" else "np.array"
+        )
+
+    if not convention.arguments:
+        return ""
+    arguments = [f"{name}={source(role)}" for name, role in convention.arguments]
+    example = "\n".join([*case.setup, f"{task.function}({', '.join(arguments)})"])
+    return (
+        example if len(example) <= _LONGEST_EXAMPLE else f"# Too large to print: a case about {case.about}."
+    )

@@ -1,0 +1,1 @@
+"""Finding submissions in files, folders and archives, and reading the code in them."""

@@ -1,0 +1,146 @@
+"""Files in folders and in zip archives, seen alike. An archive is read in place and never unpacked."""
+
+import contextlib
+import functools
+import io
+import os
+import re
+import stat
+import zipfile
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ratecheck.grading.sandbox.limits import MEGABYTE
+
+LARGEST_FILE = 64 * MEGABYTE
+MOST_ENTRIES = 100_000
+_DEEPEST_ARCHIVE = 3
+_CLUTTER = {"__MACOSX", "__pycache__", "site-packages", "node_modules", "venv", "Thumbs.db", "desktop.ini"}
+_UTF8_NAMES = 0x800
+
+
+class Unreadable(Exception):
+    """Says which file, and why."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    parts: tuple[str, ...]  # its path within whatever is being looked at
+    file: Path
+    members: tuple[str, ...] = ()  # the way to it through archives within archives
+    size: int = 0
+
+    @property
+    def suffix(self) -> str:
+        return os.path.splitext(self.parts[-1])[1].lower()
+
+    @property
+    def is_code(self) -> bool:
+        return self.suffix in (".py", ".ipynb") or self.parts[-1].lower().endswith(
+            (".py.txt", ".ipynb.json", ".ipynb.txt")
+        )
+
+    @property
+    def name(self) -> str:
+        return "/".join(self.parts)
+
+    def at(self, *parts: str) -> "Entry":
+        return replace(self, parts=parts)
+
+    def read(self) -> bytes:
+        self.refuse_if_large()
+        with _as_unreadable(self.name):
+            if self.members:
+                return _read_member(_archive(self.file, self.members[:-1]), self.members[-1])
+            return self.file.read_bytes()
+
+    def refuse_if_large(self) -> None:
+        if self.size > LARGEST_FILE:
+            raise Unreadable(f"{self.name} is larger than the limit of {LARGEST_FILE // MEGABYTE} MB.")
+
+
+def of_file(path: Path) -> Entry:
+    return Entry((path.name,), path, size=path.stat().st_size)
+
+
+def in_folder(folder: Path, leave_out: Collection[Path]) -> Iterator[Entry]:
+    """Links are not followed: one could point at another student's work, or at a solution."""
+    for current, folders, files in os.walk(folder):
+        here = Path(current)
+        folders[:] = sorted(
+            name for name in folders if _matters(name) and (here / name).resolve() not in leave_out
+        )
+        for path in (here / name for name in sorted(files) if _matters(name)):
+            if path.is_file() and not path.is_symlink():
+                yield of_file(path).at(*path.relative_to(folder).parts)
+        if here.parent == folder and not folders and not any(map(_matters, files)):
+            yield Entry((here.name, ""), here)  # an empty folder is still someone's submission
+
+
+def in_archive(archive: Entry) -> list[Entry]:
+    if len(archive.members) >= _DEEPEST_ARCHIVE:
+        raise Unreadable(f"{archive.name} is nested in too many other archives.")
+    if archive.members:
+        archive.refuse_if_large()
+    with _as_unreadable(archive.name):
+        listed = _archive(archive.file, archive.members).infolist()
+    if len(listed) > MOST_ENTRIES:
+        raise Unreadable(f"{archive.name} holds more than {MOST_ENTRIES} files.")
+    entries = {}
+    for info in listed:
+        parts = tuple(part for part in re.split(r"[/\\]", _member_name(info)) if part not in ("", ".", ".."))
+        regular = not info.filename.endswith(("/", "\\")) and not stat.S_ISLNK(info.external_attr >> 16)
+        if regular and parts and all(map(_matters, parts)):
+            entries[parts] = Entry(parts, archive.file, (*archive.members, info.filename), info.file_size)
+    return [entries[parts] for parts in sorted(entries)]
+
+
+def _matters(name: str) -> bool:
+    return name not in _CLUTTER and not name.startswith((".", "~$"))
+
+
+def _member_name(info: zipfile.ZipInfo) -> str:
+    """Many tools write UTF-8 names without saying so."""
+    if not info.flag_bits & _UTF8_NAMES:
+        with contextlib.suppress(UnicodeError):
+            return info.filename.encode("cp437").decode()
+    return info.filename
+
+
+def _archive(file: Path, members: tuple[str, ...]) -> zipfile.ZipFile:
+    status = file.stat()
+    archive = _outer_archive(file.resolve(), status.st_mtime_ns, status.st_size)
+    for member in members:
+        archive = zipfile.ZipFile(io.BytesIO(_read_member(archive, member)))
+    return archive
+
+
+def _read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Never more than the declared size. Only for these two methods does zipfile inflate within a bound."""
+    info = archive.getinfo(name)
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise NotImplementedError
+    with archive.open(info) as member:
+        return member.read(info.file_size)
+
+
+@functools.lru_cache(maxsize=2)
+def _outer_archive(file: Path, *_version: int) -> zipfile.ZipFile:
+    """Kept open, since reading an export's index once for each student would take quadratic time."""
+    return zipfile.ZipFile(file)
+
+
+@contextlib.contextmanager
+def _as_unreadable(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise Unreadable(f"{name} cannot be read: {error.strerror or error}.") from None
+    except Exception as error:  # zipfile and its decompressors raise a dozen kinds
+        cause = (
+            "it needs a password"
+            if "encrypted" in str(error)
+            else "the zip file is damaged or of an unusual kind"
+        )
+        raise Unreadable(f"{name} cannot be read: {cause}.") from None

@@ -1,0 +1,45 @@
+"""Choosing, for each task, the file of a submission that answers it."""
+
+import re
+from collections import defaultdict
+from pathlib import PurePosixPath
+from typing import Any
+
+from ratecheck.grading.assignments.model import Assignment
+from ratecheck.grading.submissions.code import Cells, defines
+from ratecheck.grading.submissions.contents import Contents
+
+
+def choose_sources(assignment: Assignment, contents: Contents) -> tuple[list[dict[str, Any]], list[str]]:
+    """What the child is to load, and a note wherever there was a choice."""
+    names = list(dict.fromkeys(task.function for task in assignment.tasks))
+    answered = {
+        file: [name for name in names if _answers(cells, name)] for file, cells in contents.code.items()
+    }
+
+    def preference(file: str) -> tuple[Any, ...]:
+        path = PurePosixPath(file)
+        is_expected = path.stem.lower() == PurePosixPath(assignment.file).stem.lower()
+        return not is_expected, -len(answered[file]), len(path.parts), path.suffix != ".py", len(file), file
+
+    files = sorted(contents.code, key=preference)
+    wanted, notes = defaultdict(list), []
+    for name in names if files else []:
+        rivals = [file for file in files if name in answered[file]]
+        wanted[(rivals or files)[0]].append(name)
+        if len(rivals) > 1:
+            notes.append(
+                f"{rivals[0]} was graded, not {', '.join(rivals[1:5])}, for the tasks that they share."
+            )
+    sources = [
+        {"file": file, "cells": contents.code[file], "wanted": found} for file, found in wanted.items()
+    ]
+    return sources, list(dict.fromkeys(notes))
+
+
+def _answers(cells: Cells, name: str) -> bool:
+    """An untouched copy of the starter file must not hide the student's work in another file."""
+    untouched = (
+        rf'^def {name}\(.*\n(?:\s*"""(?:[^"]|"(?!""))*""")?\s*raise NotImplementedError|^{name} = ""(?!")'
+    )
+    return defines([(place, re.sub(untouched, "", text, flags=re.MULTILINE)) for place, text in cells], name)

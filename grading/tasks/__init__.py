@@ -1,0 +1,1 @@
+"""The kinds of task: their cases, their checks, and the mistakes that they recognise."""

@@ -1,0 +1,1 @@
+"""Tasks that ask for an iterative method."""

@@ -1,0 +1,104 @@
+"""The problems that methods are run on. Each recipe is there for a kind of fault that the others miss."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ratecheck.grading.tasks.draws import BY_HAND, Array, Draws, short
+from ratecheck.grading.tasks.objectives import HUBER, HYPERBOLA, QUADRATIC, Objective, Profile
+from ratecheck.grading.tasks.sets import Ball, Box, ConvexSet, L1Ball, Simplex
+
+
+@dataclass(frozen=True)
+class Recipe:
+    about: str
+    dimension: int
+    N: int
+    profile: Profile = QUADRATIC
+    curvature: float = 2
+    condition: float = 8
+    scale: float = 1
+    reach: tuple[float, float] = (0.4, 0.95)  # the range of t L
+    start: str = "anywhere"
+
+
+AT_MINIMISER = "minimiser"
+RECIPES = (
+    Recipe("a single step", 2, 1),
+    Recipe("one dimension", 1, 6, HYPERBOLA),
+    Recipe("a start at the minimiser", 2, 3, start=AT_MINIMISER),
+    Recipe("a start at the origin", 3, 5, start="origin"),
+    Recipe("a function that is not quadratic", 3, 14, HYPERBOLA),
+    Recipe("a function with straight pieces", 4, 11, HUBER, reach=(1, 1)),
+    Recipe("large numbers", 3, 8, curvature=3e3, scale=1e4),
+    Recipe("small numbers", 3, 8, scale=1e-3),
+    Recipe("a nearly flat function", 2, 9, curvature=2e-4),
+    Recipe("a run that converges", 2, 40, curvature=1, condition=1.3, reach=(0.45, 0.55)),
+    Recipe("many dimensions", 60, 5, HYPERBOLA, condition=50),
+    Recipe("a long run", 4, 260, condition=3e3),
+)
+LONG_STEPS = (
+    Recipe("a step that overshoots", 3, 9, reach=(1.7, 1.95)),
+    Recipe("a step too long to converge", 2, 7, reach=(2.1, 2.4)),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    about: str
+    objective: Objective
+    x0: Array
+    N: int
+    t: float
+    constraint: ConvexSet | None = None
+    parameters: dict[str, float] = field(default_factory=dict)
+
+
+def draw(recipe: Recipe, draws: Draws) -> Instance:
+    size, L = recipe.dimension, short(recipe.curvature * draws.number(0.7, 1.4))
+    exponents = [0, 1, *(draws.number(0, 1) for _ in range(size))][:size]
+    objective = Objective(
+        recipe.profile,
+        weights=np.array([short(L / recipe.condition**exponent) for exponent in exponents]),
+        x_star=draws.vector(size, recipe.scale),
+        f_star=short(draws.vector(1)[0] * L * recipe.scale**2),
+        width=short(draws.number(0.3, 0.9) * recipe.scale),
+        mirror=draws.vector(size) if size > 1 else None,
+    )
+    away = np.array([short(entry, 4) for entry in objective.x_star + draws.vector(size, 2 * recipe.scale)])
+    x0 = {AT_MINIMISER: objective.x_star, "origin": np.zeros(size)}.get(recipe.start, away)
+    t = 1 / L if recipe.reach == (1, 1) else short(draws.number(*recipe.reach) / L)
+    return Instance(recipe.about, objective, x0, recipe.N, t)
+
+
+def constrain(instance: Instance, recipe: Recipe, number: int, draws: Draws) -> Instance:
+    """The instance on a set, with its minimiser on the boundary and a start that lies in the set."""
+    size, radius = recipe.dimension, short(recipe.scale * draws.number(0.8, 1.9))
+    box = Box(-draws.positive(size, recipe.scale), draws.positive(size, recipe.scale))
+    constraint = (Ball(radius), box, Simplex(radius), L1Ball(radius))[number % 4]
+    outside = draws.vector(size, 4 * recipe.scale)
+    outside[0] += np.copysign(2 * recipe.scale, outside[0])
+    x_star = constraint.project(outside)
+    tilt = (x_star - outside) * instance.objective.L / max(recipe.condition / 8, 1) * draws.number(0.1, 0.3)
+    x0 = x_star if recipe.start == AT_MINIMISER else constraint.project(instance.x0)
+    objective = replace(instance.objective, x_star=x_star, tilt=tilt)
+    return replace(instance, objective=objective, x0=x0, constraint=constraint)
+
+
+def smallest() -> Iterator[Instance]:
+    """Cases that can be followed by hand."""
+    parabola = Objective(QUADRATIC, np.array([2.0]), np.zeros(1))
+    for N in (1, 3):
+        yield Instance(BY_HAND, parabola, np.array([4.0]), N, 0.125)
+    bowl = Objective(QUADRATIC, np.array([1.0, 4.0]), np.zeros(2))
+    yield Instance(BY_HAND, bowl, np.array([4.0, 2.0]), 4, 0.2)
+
+
+def smallest_constrained() -> Iterator[Instance]:
+    parabola = Objective(QUADRATIC, np.array([2.0]), np.zeros(1), tilt=np.array([4.0]))
+    interval = Box(np.zeros(1), np.array([5.0]))
+    for N, t in ((1, 0.5), (3, 0.25)):
+        yield Instance(BY_HAND, parabola, np.array([4.0]), N, t, interval)
+    bowl = Objective(QUADRATIC, np.array([1.0, 4.0]), np.array([1.0, 0.0]), tilt=np.array([-3.0, 0.0]))
+    yield Instance(BY_HAND, bowl, np.array([0.0, 1.0]), 3, 0.2, Ball(1))

@@ -1,0 +1,73 @@
+"""Reading the numbers that a submission returned, and showing numbers in feedback."""
+
+from typing import Any
+
+import numpy as np
+
+from ratecheck.grading.tasks.draws import Array
+
+_MOST_SHOWN = 8
+
+
+class Malformed(Exception):
+    """The value has the wrong form. The message completes "It returned ..."."""
+
+
+def as_vector(value: Any, size: int) -> Array:
+    """Flat, row and column vectors are all read alike, and so is a bare number when size is 1."""
+    try:
+        array = np.array(value)
+    except ValueError:
+        raise Malformed("lists of unequal lengths") from None
+    if array.dtype.kind != "f":
+        raise Malformed(sort_of(value))
+    if array.size != size or array.squeeze().ndim > 1:
+        raise Malformed(f"an array of shape {array.shape}" if array.ndim else "a single number")
+    return array.ravel()
+
+
+def vector_or_none(value: Any, size: int) -> Array | None:
+    try:
+        return as_vector(value, size)
+    except Malformed:
+        return None
+
+
+def sort_of(value: Any) -> str:
+    if value is None:
+        return "None (is a return statement missing?)"
+    if isinstance(value, float):
+        return "a single number"
+    if isinstance(value, list):
+        return "a sequence that holds something other than real numbers"
+    if isinstance(value, dict):
+        return "a dict"
+    return f"a {value[1:-1][:40]}" if str(value).startswith("<") and str(value).isprintable() else "text"
+
+
+def largest(array: Array) -> float:
+    """The largest entry in size; infinite if any is NaN, so that NaN passes no comparison."""
+    size = float(np.abs(array).max(initial=0))
+    return np.inf if np.isnan(size) else size
+
+
+def show(array: Array | float, digits: int = 6) -> str:
+    entries = [f"{entry + 0:.{digits}g}" for entry in np.ravel(array)]
+    if len(entries) == 1:
+        return entries[0]
+    return f"({', '.join(entries[:_MOST_SHOWN])}{', ...' if len(entries) > _MOST_SHOWN else ''})"
+
+
+def show_apart(got: Array, wanted: Array) -> tuple[str, str]:
+    """Both vectors, with enough digits to see that they differ, or only the entry that differs most."""
+    where = ""
+    if len(got) > _MOST_SHOWN:
+        entry = int(np.argmax(np.abs(got - wanted)))
+        got, wanted, where = got[[entry]], wanted[[entry]], f" in entry {entry}"
+    digits = next((count for count in (4, 7, 10, 13) if show(got, count) != show(wanted, count)), 15) + 2
+    return show(got, digits) + where, show(wanted, digits) + where
+
+
+def literal(value: Any) -> str:
+    """Python source for exactly this value."""
+    return f"np.array({value.tolist()})" if isinstance(value, np.ndarray) else repr(value)
