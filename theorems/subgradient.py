@@ -1,0 +1,80 @@
+"""The subgradient method."""
+
+from ratecheck.claims.claim import Claim
+
+TOPIC = "Subgradient method"
+
+BEST_GAP = "min(f(x[k]) for k in range(N + 1)) - f_star"
+# The notes number their steps in two ways, which make the first one 2/mu or 1/mu.
+BOTH_READINGS = "shift in range(1, 3)"
+
+CLAIMS = [
+    Claim(
+        id="example-subgradient-rises",
+        title="On |x|, a step longer than twice the distance raises f",
+        sources="yu:not-descent",
+        objective="abs(x1)",
+        method="subgradient",
+        start="vec(a)",
+        where=["N == 1", "a > 0", "t > 2*a"],
+        holds="f(x[1]) > f(x[0])",
+    ),
+    Claim(
+        id="subgradient-rate",
+        title="The best gap falls like 1/√N",
+        sources="yu:table-lipschitz",
+        function="lipschitz-convex",
+        method="subgradient",
+        where="t == R/(B*sqrt(N))",
+        holds=f"{BEST_GAP} <= R*B/sqrt(N)",
+    ),
+    Claim(
+        id="gd-lipschitz-rate",
+        title="The same rate for gradients of a Lipschitz function",
+        sources="yu:table-lipschitz",
+        function="differentiable-lipschitz-convex",
+        method="gradient-descent",
+        where="t == R/(B*sqrt(N))",
+        holds=f"{BEST_GAP} <= R*B/sqrt(N)",
+    ),
+    Claim(
+        id="subgradient-count",
+        title="Enough iterations for a Lipschitz function",
+        sources="yu:table-counts",
+        function="lipschitz-convex",
+        method="subgradient",
+        where=["t == R/(B*sqrt(N))", "eps > 0", "N >= R**2 * B**2 / eps**2"],
+        holds=f"{BEST_GAP} <= eps",
+    ),
+    Claim(
+        id="subgradient-strong-average-rate",
+        title="Under strong convexity, a weighted average's gap falls like 1/N",
+        sources="yu:thm-3",
+        function="strongly-convex",
+        method="subgradient-decaying",
+        where=BOTH_READINGS,
+        let={
+            "G": "max(norm(grad(x[k])) for k in range(1, N + 1))",
+            "average": "2/(N*(N + 1)) * sum(k*x[k] for k in range(1, N + 1))",
+        },
+        holds="f(average) - f_star <= 2*G**2 / (mu*(N + 1))",
+    ),
+    Claim(
+        id="subgradient-strong-rate",
+        title="Under strong convexity, the best gap falls like 1/N",
+        sources="yu:table-subgradient-strong",
+        function="strongly-convex",
+        method="subgradient-decaying",
+        where=BOTH_READINGS,
+        holds=f"{BEST_GAP} <= 2*B**2 / (mu*(N + 1))",
+    ),
+    Claim(
+        id="subgradient-strong-count",
+        title="Enough iterations under strong convexity",
+        sources="yu:table-counts",
+        function="strongly-convex",
+        method="subgradient-decaying",
+        where=[BOTH_READINGS, "eps > 0", "N >= 2*B**2 / (mu*eps)"],
+        holds=f"{BEST_GAP} <= eps",
+    ),
+]
