@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from ratecheck.basics.errors import InputError
+from ratecheck.checking.board import show_point
 from ratecheck.checking.closest import closest_run
-from ratecheck.checking.counterexample import record, show_point
+from ratecheck.checking.counterexample import record
+from ratecheck.checking.identities import identities
 from ratecheck.checking.result import Result
 from ratecheck.checking.search import Searched, search
 from ratecheck.claims.claim import Claim
@@ -87,7 +89,9 @@ def _filled(blank: Result, statement: Statement, searched: Searched) -> Result:
         refinements=trials.refinements,
         tightness=max((share for share in shares if share is not None), default=None),
         notes=notes + (exploration.notes if exploration else []),
-        certificates=exploration.certificates if exploration and not violation else [],
+        certificates=[*identities(statement), *exploration.certificates]
+        if exploration and not violation
+        else [],
         worst_cases=exploration.curve if exploration else [],
     )
     if closest is not None:

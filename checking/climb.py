@@ -6,6 +6,7 @@ A bound that is false by one part in a thousand fails only in a narrow range of 
 import math
 import random
 from collections import defaultdict
+from collections.abc import Sequence
 
 from flint import fmpq
 
@@ -16,9 +17,12 @@ from ratecheck.strategies import grids
 from ratecheck.strategies.grids import Grid, Kind
 from ratecheck.strategies.source import Source, Tape
 
-_STARTS = 12
+_STARTS = 8
 _LARGEST_SIZE = 1e9
-_SMALL = {grids.DIMENSION: 2, grids.COUNT: 24}
+_SMALL = {
+    grids.DIMENSION: (fmpq(0), fmpq(1)),
+    grids.COUNT: tuple(count for count in grids.COUNT.values if count < 25),
+}
 
 
 def _stepped(grid: Grid, value: Rational, step: float) -> Rational:
@@ -46,17 +50,20 @@ def _jumped(grid: Grid, generator: random.Random) -> Rational:
 
 
 def mutated(tape: Tape, generator: random.Random) -> Tape:
-    """The tape with every number nudged off its grid."""
-    return {
-        name: (grid, value if grid.kind is Kind.CHOICE else _stepped(grid, value, generator.gauss(0, 0.5)))
-        for name, (grid, value) in tape.items()
-    }
+    """The tape with a few choices left to be drawn again, and a few numbers nudged off their grids."""
+    changed = dict(tape)
+    for name in generator.sample(list(tape), min(len(tape), 4)):
+        grid, value = changed.pop(name)
+        if grid.kind is not Kind.CHOICE and generator.random() < 0.6:
+            changed[name] = grid, _stepped(grid, value, generator.gauss(0, 0.5))
+    return changed
 
 
 class _Climber:
     """Coordinate search with a step for each choice, which grows while it pays and reverses when it does not."""
 
-    def __init__(self, trials: Trials, relation: int, start: Trial) -> None:
+    def __init__(self, trials: Trials, relation: int, start: Trial, *, moderate: bool) -> None:
+        self.moderate = moderate
         self.trials, self.relation, self.best = trials, relation, start
         self.steps: dict[str, float] = defaultdict(lambda: trials.random.choice((-0.5, 0.5)))
         self.promise: dict[str, float] = defaultdict(lambda: 1.0)  # how often to try each choice
@@ -69,8 +76,10 @@ class _Climber:
     def _try(self, changes: dict[str, Rational]) -> float:
         """Move if the change is no worse, and return the gain."""
         tape = self.best.tape
+        if self.moderate and not all(tape[name][0].is_moderate(value) for name, value in changes.items()):
+            return -1.0
         given = {**tape, **{name: (tape[name][0], value) for name, value in changes.items()}}
-        trial = self.trials.attempt(Source(self.trials.random.randrange, given))
+        trial = self.trials.attempt(_ModerateSource(self.trials.random.randrange, given))
         if trial is None:
             return -1.0
         gain = trial.score(self.relation) - self.score
@@ -88,6 +97,7 @@ class _Climber:
             grid, value = self.best.tape[name]
             jump = grid.kind is Kind.CHOICE or generator.random() < 0.2
             moved = _jumped(grid, generator) if jump else _stepped(grid, value, self.steps[name])
+            self.trials.work += 1
             gain = self._try({name: moved}) if moved != value else -1.0
             improved, idle = gain > 1e-13, abs(gain) <= 1e-13
             if not jump:
@@ -112,40 +122,47 @@ class _Climber:
         return len(changes) > 1
 
 
-class _SmallSource(Source):
+class _ModerateSource(Source):
     """Random, but in few dimensions and steps, where an instance is cheap and worst cases usually live."""
 
-    def __call__(self, name: str, grid: Grid) -> Rational:
-        value = super().__call__(name, grid)
-        if name in ("dim", "N") and value > _SMALL.get(grid, value):
-            self.tape[name] = grid, fmpq(int(value) % _SMALL[grid])
-        return self.tape[name][1]
+    def options(self, name: str, grid: Grid) -> Sequence[Rational]:
+        return _SMALL.get(grid) or grid.moderate
 
 
 def climb(trials: Trials, work: float) -> None:
-    """Spend about `work` oracle calls: a quarter on fresh starts, the rest on fewer and fewer climbers."""
-    limit = trials.work + work / 4
+    """Spend about `work` oracle calls: a third on fresh starts, the rest on fewer and fewer climbers."""
+    limit = trials.work + work / 3
     while trials.work < limit and trials.violation is None:
-        trials.attempt(_SmallSource(trials.random.randrange))
+        trials.attempt(_ModerateSource(trials.random.randrange))
     open_to_climb = [i for i, relation in enumerate(trials.statement.conclusions) if relation.op != "=="]
     for relation in open_to_climb:
-        climbers = [_Climber(trials, relation, start) for start in _starts(trials, relation)]
-        rounds = max(1, len(climbers).bit_length())
-        for _ in range(rounds):
-            for climber in climbers:
-                climber.climb(0.75 * work / math.sqrt(len(open_to_climb)) / rounds / len(climbers))
-            # One that sits exactly on the bound has usually found a trivial equality, and is stuck there.
-            climbers.sort(key=lambda climber: (climber.best.readings[relation].close, -climber.score))
-            del climbers[max(1, len(climbers) // 2) :]
+        share = work / 3 / math.sqrt(len(open_to_climb))
+        # As a step goes to zero, many bounds become equalities, and would draw every climber away.
+        moderate = _race(trials, relation, _starts(trials, relation, moderate=True), share, moderate=True)
+        others = _starts(trials, relation, moderate=False)[: 3 - len(moderate)]
+        _race(trials, relation, moderate + others, share, moderate=False)
 
 
-def _starts(trials: Trials, relation: int) -> list[Trial]:
+def _race(trials: Trials, relation: int, starts: list[Trial], work: float, *, moderate: bool) -> list[Trial]:
+    """Halve the field after each round, and return the winner."""
+    climbers = [_Climber(trials, relation, start, moderate=moderate) for start in starts]
+    rounds = len(climbers).bit_length()
+    for _ in range(rounds):
+        for climber in climbers:
+            climber.climb(work / rounds / len(climbers))
+        # One that sits exactly on the bound has usually found a trivial equality, and is stuck there.
+        climbers.sort(key=lambda climber: (climber.best.readings[relation].close, -climber.score))
+        del climbers[max(1, len(climbers) // 2) :]
+    return [climber.best for climber in climbers]
+
+
+def _starts(trials: Trials, relation: int, *, moderate: bool) -> list[Trial]:
     """The best instance of each family first, so that no one family takes every start."""
-    ranked = sorted(trials.leaders[relation].values(), key=lambda trial: -trial.score(relation))
+    leaders = (trial for trial in trials.leaders[relation].values() if trial.is_moderate == moderate)
     ranks: dict[object, int] = defaultdict(int)
     order = []
-    for place, trial in enumerate(ranked):
-        kind = (trial.instance.problem.shape.kind, trial.readings[relation].close)
+    for place, trial in enumerate(sorted(leaders, key=lambda trial: -trial.score(relation))):
+        kind = (trial.family, trial.readings[relation].close)
         order.append((ranks[kind] + (2 if kind[1] else 0) + (trial.work > 300), place, trial))
         ranks[kind] += 1
     return [trial for *_, trial in sorted(order, key=lambda entry: entry[:2])[:_STARTS]]

@@ -18,7 +18,7 @@ from ratecheck.claims.method import TooLong
 from ratecheck.claims.plan import plan_for
 from ratecheck.claims.statement import Statement
 from ratecheck.claims.vocabulary import POINTS
-from ratecheck.problems.exact import Exact, Undecided, precision
+from ratecheck.problems.exact import Exact, Undecided, guessing_ties, precision
 from ratecheck.problems.norms import EUCLIDEAN
 from ratecheck.problems.records import require
 
@@ -117,9 +117,14 @@ def _confirm_admissible(statement: Statement, instance: Instance) -> Finding:
             except Undecided:
                 if scene.doubted:
                     break
-                if bits == PRECISIONS[-1]:
+                if bits < PRECISIONS[-1]:
+                    continue
+                # The method met a tie between irrational numbers. A guess may clear it, but never convict.
+                with guessing_ties():
+                    guessed = _judge(ExactScene(statement, instance))[0]
+                if guessed.violated:
                     raise
-                continue
+                return guessed
             if finding.outcome is not Outcome.HOLDS or all(_is_tie(statement, c, widest) for c in undecided):
                 return finding
             if scene.doubted:

@@ -1,25 +1,15 @@
-"""A confirmed violation as stored data, and as a lecturer would write it on a board."""
+"""A confirmed violation as stored data."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
-import sympy
-
 from ratecheck.checking.confirm import Finding
-from ratecheck.claims.instance import Instance
 from ratecheck.claims.statement import Statement
-from ratecheck.problems.blueprint import Blueprint
 from ratecheck.problems.exact import Exact, precision
-from ratecheck.problems.norms import EUCLIDEAN
-from ratecheck.problems.rationals import Vector
-
-_LONGEST_FRACTION = 24  # characters; past it a decimal reads better
-_WRITTEN_OUT = 3  # dimensions
+from ratecheck.problems.separable import Quadratic
 
 
-def _number(value: Exact) -> dict[str, Any]:
+def stored_number(value: Exact) -> dict[str, Any]:
     with precision():
         close = value.approx()
     return {
@@ -38,108 +28,19 @@ def record(statement: Statement, finding: Finding) -> dict[str, Any]:
         "dimension": finding.instance.problem.dimension,
         "relation": relation.text,
         "index": {relation.loop.index.name: failed.index} if relation.loop else None,
-        "left": _number(failed.left),
+        "left": stored_number(failed.left),
         "op": relation.op,
-        "right": _number(failed.right),
-        "values": {name: _number(value) for name, value in finding.values.items()},
+        "right": stored_number(failed.right),
+        "values": {name: stored_number(value) for name, value in finding.values.items()},
         "instance": finding.instance.as_dict(),
     }
 
 
-def size(finding: Finding) -> tuple[bool, int, int, int]:
+def size(finding: Finding) -> tuple[bool, int, int]:
     """Orders counterexamples from the most to the least convincing and readable."""
     instance = finding.instance
-    return not finding.exact, instance.problem.dimension, instance.horizon, len(str(instance.as_dict()))
-
-
-def show_number(number: Mapping[str, Any], digits: int = 6) -> str:
-    exactly, about = number["exactly"], number["about"]
-    if exactly is not None and len(exactly) <= _LONGEST_FRACTION:
-        return str(exactly)
-    return "beyond the range of floats" if about is None else f"≈{about:.{digits}g}"
-
-
-def show_sides(counterexample: Mapping[str, Any]) -> tuple[str, str]:
-    """The two sides, with enough digits to tell them apart."""
-    left, right = counterexample["left"], counterexample["right"]
-    apart = (n for n in range(6, 17) if f"{left['about'] or 0:.{n}g}" != f"{right['about'] or 0:.{n}g}")
-    digits = next(apart, 16) + 1
-    return show_number(left, digits), show_number(right, digits)
-
-
-def show_point(point: Vector) -> str:
-    entries = [show_number(_number(Exact(entry))) for entry in point[:8]] + ["..."] * (len(point) > 8)
-    return entries[0] if len(point) == 1 else f"({', '.join(entries)})"
-
-
-@dataclass(frozen=True)
-class Board:
-    """An instance in SymPy terms. `formula` and `constraints` are left out when they would not be readable."""
-
-    coordinates: list[sympy.Symbol]
-    formula: sympy.Expr | None
-    constraints: list[sympy.Rel]
-    points: dict[str, Vector]
-    remarks: list[str]
-
-
-def board(instance: Instance, *, has_function: bool) -> Board:
-    problem = instance.problem
-    names = ["x"] if problem.dimension == 1 else [f"x{i + 1}" for i in range(problem.dimension)]
-    x = [sympy.Symbol(name, real=True) for name in names]
-    small = problem.dimension <= _WRITTEN_OUT
-    formula = _tidy(problem, x) if has_function and small else None
-    remarks = []
-    if has_function and formula is None:
-        remarks.append(
-            f"f is a {problem.shape.kind} function in {problem.dimension} dimensions, stored in full with the results"
-        )
-    if problem.region and not small:
-        remarks.append(f"C is a {problem.region.kind}")
-    if problem.off_set:
-        remarks.append(f"off C, add {problem.off_set / 2} dist(x, C)² to f")
-    if problem.norm != EUCLIDEAN:
-        remarks.append(f"‖·‖ is {problem.norm}")
-    points = {**instance.points, **({"x_star": problem.x_star} if has_function else {})}
-    return Board(
-        x, formula, problem.region.constraints(x) if problem.region and small else [], points, remarks
+    digits = sum(map(str.isdigit, str(instance.as_dict())))
+    awkward = (
+        0 if isinstance(instance.problem.shape, Quadratic) else 60 if instance.problem.shape.blur() else 10
     )
-
-
-def _tidy(problem: Blueprint, x: list[sympy.Symbol]) -> sympy.Expr | None:
-    try:
-        formula = problem.formula(x)
-    except NotImplementedError:
-        return None
-    if sympy.count_ops(formula) > 150:
-        return None
-    if len(x) == 1 and formula.has(sympy.Piecewise):
-        folded = sympy.piecewise_fold(formula)
-        return sympy.Piecewise(*((sympy.expand(body), test) for body, test in folded.args))
-    return min(formula, sympy.expand(formula), key=lambda form: len(str(form)))
-
-
-def in_words(counterexample: Mapping[str, Any], *, has_function: bool) -> list[str]:
-    """Plain-text lines that state the counterexample."""
-    shown = board(Instance.from_dict(counterexample["instance"]), has_function=has_function)
-    lines = []
-    if isinstance(shown.formula, sympy.Piecewise):
-        cases = (
-            f"{body} " + ("otherwise" if test is sympy.true else f"if {test}")
-            for body, test in shown.formula.args
-        )
-        lines.append(f"f(x) = {', '.join(cases)}")
-    elif shown.formula is not None:
-        lines.append(f"f(x) = {shown.formula}")
-    if shown.constraints:
-        written = (f"{rule.lhs} {rule.rel_op} {rule.rhs}" for rule in shown.constraints)
-        lines.append(f"C = {{{', '.join(written)}}}")
-    given = [f"{name} = {show_point(point)}" for name, point in shown.points.items()]
-    given += [
-        f"{name} = {show_number(value)}".replace("= ≈", "≈ ")
-        for name, value in counterexample["values"].items()
-    ]
-    given += [f"{name} = {value}" for name, value in (counterexample["index"] or {}).items()]
-    left, right = show_sides(counterexample)
-    lines += [*shown.remarks, *([", ".join(given)] if given else [])]
-    return [*lines, f"{counterexample['relation']} would mean {left} {counterexample['op']} {right}"]
+    return not finding.exact, instance.problem.dimension, digits + instance.horizon + awkward

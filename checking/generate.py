@@ -11,9 +11,9 @@ from ratecheck.checking.climb import mutated
 from ratecheck.checking.trials import Trials
 from ratecheck.strategies.source import Source, drawing
 
-_BATCH = 400  # Hypothesis remembers every example of a run, so long searches are split
+_BATCH = 250  # Hypothesis remembers every example of a run, so long searches are split
 _SHRINKS = 80  # it would go on for minutes; `simplify` finishes the job faster
-_ATTEMPTS_PER_EXAMPLE = 30
+_ATTEMPTS_PER_EXAMPLE = 20
 
 
 class _Violated(Exception):
@@ -26,29 +26,33 @@ class _Enough(BaseException):
 
 def generate(trials: Trials, examples: int) -> None:
     """Try so many distinct instances that meet the hypotheses, or stop at a violation."""
-    for start in range(0, examples, _BATCH):
+    # Most of what Hypothesis draws is a small change to an earlier example, so it gets half of the budget,
+    # and independent draws from the same grids get the rest.
+    steered = (examples + 1) // 2
+    for start in range(0, steered, _BATCH):
         if trials.violation is None:
-            _run_hypothesis(trials, min(_BATCH, examples - start))
-    # Hypothesis counts repeats, and gives up early on hypotheses that few instances meet.
-    for attempt in range(_ATTEMPTS_PER_EXAMPLE * max(examples, 50)):
-        hopeless = attempt > 1500 and trials.examples == 0
-        if trials.examples >= examples or trials.violation or hopeless or trials.too_long > examples:
+            _run_hypothesis(trials, min(_BATCH, steered - start))
+    missed = 0
+    for attempt in range(_ATTEMPTS_PER_EXAMPLE * max(examples, 100)):
+        if trials.examples >= examples or trials.violation or trials.too_long > examples:
             break
-        before, source = trials.examples, Source(trials.random.randrange)
-        if trials.attempt(source, is_example=True) and trials.examples == before and source.tape:
-            trials.attempt(
-                Source(trials.random.randrange, mutated(source.tape, trials.random)), is_example=True
-            )
+        # Where few draws meet the hypotheses, variations on those that did do better.
+        known = [*trials.leaders[0].values()] if missed > attempt / 2 and attempt % 3 else []
+        given = mutated(trials.random.choice(known).tape, trials.random) if known else None
+        before = trials.examples
+        trials.attempt(Source(trials.random.randrange, given), is_example=True)
+        missed += bool(known) or trials.examples == before
 
 
 def _run_hypothesis(trials: Trials, examples: int) -> None:
-    shrinks = 0
+    calls = shrinks = 0
 
     @st.composite
     def attempts(draw: st.DrawFn) -> float:
-        nonlocal shrinks
+        nonlocal calls, shrinks
+        calls += trials.violation is None
         shrinks += trials.violation is not None
-        if shrinks > _SHRINKS or trials.too_long > examples:
+        if shrinks > _SHRINKS or calls > 1.25 * examples:
             raise _Enough
         trial = trials.attempt(drawing(draw), is_example=trials.violation is None)
         if trial is None:

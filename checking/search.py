@@ -14,11 +14,13 @@ from ratecheck.checking.simplify import simplify
 from ratecheck.checking.trials import Trials
 from ratecheck.checking.worst.explore import Exploration, explore
 from ratecheck.claims.statement import Statement
+from ratecheck.strategies.blueprints import plain_choices
 
 # In oracle calls for each example asked for. Where no program finds the worst case, climbing has to.
 _CLIMB, _CLIMB_ALONE = 40, 200
 _EXACT_CHECKS, _EXACT_WORK = 8, 400
-_BLACKBOARD = 2  # dimensions
+_SECOND_LOOKS = ((1, True, 3000), (1, False, 10_000), (2, True, 4000), (2, False, 20_000))
+_BLACKBOARD = 36  # digits for each dimension
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,22 @@ def search(statement: Statement, *, seed: int, examples: int, certify: bool = Tr
             trials.violation.finding if trials.violation else None,
             exploration and exploration.violation,
         ]
-        if trials.violation and trials.violation.instance.problem.dimension > _BLACKBOARD:
-            found.append(_second_look(statement, seed, effort))
-        return Searched(trials, exploration, min(filter(None, found), key=size, default=None))
+        violation = min(filter(None, found), key=size, default=None)
+        return Searched(trials, exploration, violation and _plainest(statement, seed, violation))
 
 
-def _second_look(statement: Statement, seed: int, effort: int) -> Finding | None:
-    """Search again from few dimensions, when the first counterexample would not shrink to them."""
-    trials = Trials(statement, seed + 1)
-    climb(trials, _CLIMB_ALONE * effort)
-    simplify(trials)
-    return trials.violation.finding if trials.violation else None
+def _plainest(statement: Statement, seed: int, violation: Finding) -> Finding:
+    """Search again among plain problems, when a counterexample would not shrink to one."""
+    function = statement.setting.function
+    for dimension, simplest_family, work in _SECOND_LOOKS if statement.objective is None else ():
+        if size(violation)[1:] > (dimension, _BLACKBOARD * dimension):
+            pinned = plain_choices(dimension, function if simplest_family else None)
+            trials = Trials(statement, seed + work, pinned)
+            climb(trials, work)
+            _settle_close_calls(trials)
+            simplify(trials)
+            violation = min(violation, (trials.violation and trials.violation.finding) or violation, key=size)
+    return violation
 
 
 def _settle_close_calls(trials: Trials) -> None:

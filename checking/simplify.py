@@ -13,6 +13,7 @@ from ratecheck.strategies.grids import Grid, Kind
 from ratecheck.strategies.source import Source
 
 _PASSES = 3
+_COMPLETIONS = 4
 _WORK = 60_000
 _FIRST = ("dim", "dress", "family", "set", "N")  # these decide what the other choices mean
 
@@ -67,7 +68,11 @@ def simplify(trials: Trials) -> None:
                 continue
             grid, value = best.tape[name]
             for option in _simpler(grid, value):
-                trial = _still_violated(trials, Source(given={**best.tape, name: (grid, option)}))
+                given = {**best.tape, name: (grid, option)}
+                trial = _still_violated(trials, Source(given=given))
+                # Another family or set brings choices of its own, and their simplest values may not do.
+                for _ in range(_COMPLETIONS if name in ("family", "set") else 0):
+                    trial = trial or _still_violated(trials, Source(trials.random.randrange, given))
                 if (
                     trial is not None
                     and trial.finding

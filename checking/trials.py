@@ -1,5 +1,6 @@
 """Trying instances of one statement, and keeping what is worth keeping of them."""
 
+import functools
 import random
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -32,6 +33,14 @@ class Trial:
     def violated(self) -> bool:
         return self.finding is not None and self.finding.violated
 
+    @property
+    def family(self) -> object:
+        return self.tape["family"][1] if "family" in self.tape else None
+
+    @functools.cached_property
+    def is_moderate(self) -> bool:
+        return all(grid.is_moderate(value) for grid, value in self.tape.values())
+
     def score(self, relation: int) -> float:
         # What floats suspected and exact numbers cleared is noise, and must not attract the search.
         return self.readings[relation].score if self.finding is None or self.violated else -1.0
@@ -56,7 +65,8 @@ class Shares:
 class Trials:
     """Its memory does not grow with the number of instances, but for a hash of each."""
 
-    def __init__(self, statement: Statement, seed: int) -> None:
+    def __init__(self, statement: Statement, seed: int, pinned: Tape | None = None) -> None:
+        self._pinned = pinned or {}
         self.statement, self.random = statement, random.Random(seed)
         self.examples = self.refinements = self.too_long = self.work = 0
         self.violation: Trial | None = None
@@ -69,6 +79,7 @@ class Trials:
     def attempt(self, source: Source, *, is_example: bool = False) -> Trial | None:
         """None if the source's choices do not lead to an instance that meets the hypotheses."""
         self.work += _DRAW_WORK
+        source.tape.update(self._pinned)
         scene = None
         try:
             scene = draw_scene(source, self.statement)
@@ -127,14 +138,8 @@ class Trials:
             self._note_share(trial, relation, reading, is_example=is_example)
 
     def _note_leader(self, trial: Trial, relation: int) -> None:
-        problem = trial.instance.problem
-        family = trial.tape["family"][1] if "family" in trial.tape else None
-        kind = (
-            family,
-            min(problem.dimension, 3),
-            trial.readings[relation].close,
-            min(trial.instance.horizon, 3),
-        )
+        small = min(trial.instance.problem.dimension, 2), min(trial.instance.horizon, 3)
+        kind = (trial.family, *small, trial.readings[relation].close, trial.is_moderate)
         leader = self.leaders[relation].get(kind)
         if leader is None or trial.score(relation) > leader.score(relation):
             self.leaders[relation][kind] = trial

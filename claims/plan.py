@@ -14,11 +14,10 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from ratecheck.claims.expressions import Relation, algebraic, head, names_in, symbol
+from ratecheck.claims.isolate import Signs, isolate, known_signs, split
 from ratecheck.claims.statement import Statement
 from ratecheck.claims.vocabulary import POINTS, RESERVED
 
-_SOLVABLE_OPERATIONS = 40
-_SOLVABLE_POWER = 6
 _DERIVED_PER_VARIABLE = 12
 _OF_THE_PROBLEM = frozenset({*POINTS, "x_star", "f_star", "x_span"})
 
@@ -112,57 +111,9 @@ def _order(statement: Statement) -> tuple[list[str], list[str], int]:
     return [*before, *(["R"] if method and function else [])], list(ordered), needed
 
 
-def _split(relation: Relation) -> list[Relation]:
-    """A maximum or absolute value below something, or a minimum above it, as several plain relations."""
-    if relation.op in ("<", "<="):
-        left, op, right = relation.left, relation.op, relation.right
-        if head(left) in ("max", "abs"):
-            parts = left.args if head(left) == "max" else (left.args[0], -left.args[0])
-            return [r for part in parts for r in _split(Relation(part, op, right))]
-        if head(right) == "min":
-            return [r for part in right.args for r in _split(Relation(left, op, part))]
-    return [relation]
-
-
-def _isolate(relation: Relation, name: str, positive: set[str]) -> Relation | None:
-    """The relation as `name op value`, if it can be put so."""
-    unknown = symbol(name)
-    for turned in (relation, relation.flipped()):
-        if turned.left == unknown and name not in names_in(turned.right):
-            return turned
-    difference = relation.left - relation.right
-    powers = (abs(p.exp) for p in difference.atoms(sympy.Pow) if p.exp.is_Rational)
-    if sympy.count_ops(difference) > _SOLVABLE_OPERATIONS or max(powers, default=1) > _SOLVABLE_POWER:
-        return None
-    signed = _signed(positive)
-    top, bottom = sympy.fraction(sympy.together(difference.xreplace(signed)))
-    inner = signed.get(unknown, unknown)
-    polynomial = top.as_poly(inner)
-    if polynomial is None or polynomial.degree() < 1 or set(polynomial.monoms()[1:]) - {(0,)}:
-        return None
-    lead, degree = polynomial.LC(), polynomial.degree()
-    value = -polynomial.coeff_monomial(1) / lead
-    if degree > 1:
-        if not (inner.is_positive and value.is_nonnegative):
-            return None
-        value = sympy.root(value, degree)
-    sign = lead / bottom
-    if relation.op != "==" and not (sign.is_positive or sign.is_negative):
-        return None
-    value = value.xreplace({marked: plain for plain, marked in signed.items()})
-    op = relation.op if sign.is_positive else relation.flipped().op
-    return Relation(unknown, op, value)
-
-
-def _positive(relations: list[Relation]) -> set[str]:
-    bounds = [(r.left, r.op, r.right.name) for r in relations if r.right.is_Symbol and r.op in ("<", "<=")]
-    known = {name for low, op, name in bounds if low.is_positive or (low == 0 and op == "<")}
-    return known | {name for low, _, name in bounds if low.is_Symbol and low.name in known} | {"R"}
-
-
 def _simplified(relation: Relation) -> list[Relation]:
     try:
-        return _split(Relation(algebraic(relation.left), relation.op, algebraic(relation.right)).ascending())
+        return split(Relation(algebraic(relation.left), relation.op, algebraic(relation.right)).ascending())
     except (ValueError, TypeError):  # SymPy refuses to compare what is not real
         return [Relation(sympy.S.One, "<", sympy.S.Zero)]
 
@@ -177,7 +128,7 @@ def plan_for(statement: Statement) -> Plan:
     pending: list[tuple[Relation, Relation | None]] = [
         (part, r) for r in hypotheses if not r.loop for part in _simplified(r)
     ]
-    positive = _positive([relation for relation, _ in pending])
+    signs = known_signs([relation for relation, _ in pending])
     variables: dict[str, Variable] = {}
     definitions: dict[str, sympy.Expr] = {}
     defining: list[Relation | None] = []
@@ -191,7 +142,7 @@ def plan_for(statement: Statement) -> Plan:
             if too_early or (position < len(before) + needed and needs_run(relation, statement)):
                 conditions += [origin] if origin else []
             else:
-                usable.append((relation, origin, _isolate(relation, name, positive)))
+                usable.append((relation, origin, isolate(relation, name, signs)))
         equality = next((entry for entry in usable if entry[2] and entry[2].op == "=="), None)
         if equality and equality[2] and name not in RESERVED and not variable.whole:
             definitions[name] = equality[2].right
@@ -206,11 +157,9 @@ def plan_for(statement: Statement) -> Plan:
             bound = Bound(solved.right, solved.op in ("<", ">"), needs_run(solved, statement))
             variable.lower += [bound] if solved.op in (">", ">=", "==") else []
             variable.upper += [bound] if solved.op in ("<", "<=", "==") else []
-        pending += [
-            (relation, None) for relation in _non_empty(variable) if not _is_trivial(relation, positive)
-        ]
+        pending += [(relation, None) for relation in _non_empty(variable) if not _is_trivial(relation, signs)]
         variables[name] = variable
-    conditions += [origin or relation for relation, origin in pending if not _is_trivial(relation, set())]
+    conditions += [origin or relation for relation, origin in pending if not _is_trivial(relation, {})]
     return Plan(
         tuple(variables[name] for name in before),
         tuple(variables[name] for name in after if name in variables),
@@ -225,7 +174,7 @@ def _replaced(relation: Relation, name: str, definitions: dict[str, sympy.Expr])
     left, right = (
         side.xreplace({symbol(name): definitions[name]}) for side in (relation.left, relation.right)
     )
-    return _split(Relation(left, relation.op, right))
+    return split(Relation(left, relation.op, right))
 
 
 def _non_empty(variable: Variable) -> list[Relation]:
@@ -233,15 +182,11 @@ def _non_empty(variable: Variable) -> list[Relation]:
     derived = [
         Relation(a.value, "<" if a.strict or b.strict else "<=", b.value) for a, b in pairs if a is not b
     ]
-    return [part for r in derived if not needs_problem(r) for part in _split(r)]
+    return [part for r in derived if not needs_problem(r) for part in split(r)]
 
 
-def _is_trivial(relation: Relation, positive: set[str]) -> bool:
-    difference = (relation.right - relation.left).xreplace(_signed(positive))
+def _is_trivial(relation: Relation, signs: Signs) -> bool:
+    difference = (relation.right - relation.left).xreplace(signs)
     if relation.op in ("<", "<="):
         return bool(difference.is_positive if relation.op == "<" else difference.is_nonnegative)
     return bool(difference.is_zero if relation.op == "==" else difference.is_nonzero)
-
-
-def _signed(positive: set[str]) -> dict[sympy.Symbol, sympy.Symbol]:
-    return {symbol(name): sympy.Symbol(name, positive=True) for name in positive}

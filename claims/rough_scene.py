@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ratecheck.problems.norms import Euclidean, Norm
 
 class RoughScene(InstanceScene):
     numbers = FLOATS
+    _furthest_projected = 0.0
 
     def number(self, value: Rational) -> Rough:
         rounded = to_float(value)
@@ -36,6 +38,18 @@ class RoughScene(InstanceScene):
     def plain(self, value: Any) -> Any:
         return value.value
 
+    def oracle(self, name: str) -> Callable[..., Any]:
+        answer = super().oracle(name)
+        if name != "project" or self.instance.problem.region is None:
+            return answer
+
+        def project(y: Array) -> Any:
+            nearest = answer(y)
+            self._furthest_projected = max(self._furthest_projected, length(np.asarray(y)))
+            return nearest
+
+        return project
+
     @functools.cached_property
     def iterates(self) -> list[Array]:
         method = self.statement.setting.method
@@ -52,7 +66,8 @@ class RoughScene(InstanceScene):
     def _floor(self) -> float:
         """The error that evaluating the problem adds to any point."""
         problem = self.instance.problem
-        return ROUNDING * (self.value("x_star").size + problem.shape.blur())  # type: ignore[no-any-return]
+        edge = to_float(problem.region.blur()) if problem.region else 0.0
+        return ROUNDING * (self.value("x_star").size + problem.shape.blur() + edge)  # type: ignore[no-any-return]
 
     @functools.cached_property
     def _curvature(self) -> float | None:
@@ -72,7 +87,7 @@ class RoughScene(InstanceScene):
 
     def iterate(self, k: int) -> RoughVector:
         x = self.iterates
-        size = length(x[k]) + length(x[max(k - 1, 0)]) + (length(x[0]) if self.instance.problem.region else 0)
+        size = length(x[k]) + length(x[max(k - 1, 0)]) + self._furthest_projected
         return RoughVector(x[k], (k + 1) * (ROUNDING * size + self._floor))
 
     def measure(self, v: Any, norm: Norm) -> Rough:

@@ -43,6 +43,7 @@ class Leaks:
 
 class _Watcher(threading.local):
     leaks: Leaks | None = None
+    lenient: bool = False
 
 
 _watcher = _Watcher()
@@ -56,6 +57,16 @@ def precision(bits: int = DEFAULT_PRECISION) -> Iterator[None]:
             yield
         finally:
             ctx.prec = before
+
+
+@contextmanager
+def guessing_ties() -> Iterator[None]:
+    """Take numbers that agree to half the precision to be equal. What follows from that proves nothing."""
+    before, _watcher.lenient = _watcher.lenient, True
+    try:
+        yield
+    finally:
+        _watcher.lenient = before
 
 
 @contextmanager
@@ -132,7 +143,7 @@ class Exact:
             return 1
         if value < 0:
             return -1
-        if value == 0:
+        if value == 0 or (_watcher.lenient and value.rad() < arb(2) ** -(ctx.prec // 2)):
             return 0
         raise Undecided("a comparison is too close to call")
 

@@ -127,6 +127,10 @@ class Piecewise(Separable, kind="piecewise-quadratic"):
             _validate(right)
             _validate(left)
 
+    def landmarks(self) -> Vector:
+        right, left = self.profiles[0]
+        return (*(piece[0] for piece in right[1:]), *(-piece[0] for piece in left[1:]))
+
     def _per_coordinate(self, values: Sequence[Any]) -> list[Any]:
         return [values[i % len(values)] for i in range(self.dimension)]
 
@@ -197,6 +201,9 @@ class Radial(Shape, kind="radial"):
     @property
     def dimension(self) -> int:
         return len(self.heading)
+
+    def landmarks(self) -> Vector:
+        return tuple(piece[0] for piece in self.ray[1:])
 
     def regularity(self) -> Regularity:
         bends, kinked = [piece[2] for piece in self.ray], _has_kink([self.ray])

@@ -1,7 +1,11 @@
 """Frozen rational data that goes to JSON and comes back unchanged."""
 
 import dataclasses
+import functools
+import importlib
+import pkgutil
 import re
+from pathlib import Path
 from typing import Any, ClassVar
 
 from flint import fmpq
@@ -41,12 +45,20 @@ def encode(value: Any) -> Any:
     return None if value is None else str(value)
 
 
+@functools.cache
+def _all_kinds() -> dict[str, type[Record]]:
+    """Records register when their module loads, so a new family needs no entry in any list."""
+    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        importlib.import_module(f"{__package__}.{found.name}")
+    return _KINDS
+
+
 def decode(data: Any) -> Any:
     """The inverse of `encode`. Raises ValueError for anything that is not a valid record."""
     if isinstance(data, dict):
         fields = {name: decode(entry) for name, entry in data.items() if name != "kind"}
         try:
-            record = _KINDS[data["kind"]](**fields)
+            record = _all_kinds()[data["kind"]](**fields)
             record.validate()
         except (KeyError, TypeError, AttributeError, IndexError, ZeroDivisionError) as error:
             raise ValueError(f"not a valid '{data.get('kind')}' record: {error}") from None

@@ -28,6 +28,10 @@ class ConvexSet(Record):
         """A rational point of the set: the projection of `point`, or close to it where that is irrational."""
         return tuple(entry.rational for entry in self.projection(EXACT)(EXACT.array(point)))
 
+    def blur(self) -> Rational:
+        """A length below which a float projection is no longer relatively accurate."""
+        return getattr(self, "radius", 0)
+
     def contains(self, point: Vector) -> bool:
         return self.nearest(point) == point
 

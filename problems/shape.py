@@ -57,6 +57,10 @@ class Shape(Record):
         """A bound on the curvature in another norm, where the family knows better than norm equivalence."""
         return None
 
+    def landmarks(self) -> Vector:
+        """Places along the first axis where the shape changes its nature, which are worth landing on."""
+        return ()
+
     def blur(self) -> float:
         """A length below which float evaluation is no longer relatively accurate."""
         return 0.0

@@ -7,17 +7,25 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ratecheck.api import Results, check, load_results
     from ratecheck.basics.errors import InputError
+    from ratecheck.checking.result import Result
+    from ratecheck.checking.worst.api import worst_case
     from ratecheck.claims.claim import Claim
     from ratecheck.claims.files import load_claims
 
 _HOMES = {
     "Claim": "claims.claim",
     "InputError": "basics.errors",
+    "Result": "checking.result",
+    "Results": "api",
+    "check": "api",
     "load_claims": "claims.files",
+    "load_results": "api",
+    "worst_case": "checking.worst.api",
 }
 
-__all__ = ["Claim", "InputError", "load_claims"]
+__all__ = ["Claim", "InputError", "Result", "Results", "check", "load_claims", "load_results", "worst_case"]
 
 
 def __getattr__(name: str) -> Any:

@@ -33,6 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small: threads only slow them down, and could make results depend on --jobs.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Hypothesis keeps a cache, by default in whichever folder the command is run from.
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", os.path.join(cache, "ratecheck", "hypothesis"))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

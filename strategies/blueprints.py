@@ -14,10 +14,25 @@ from ratecheck.problems.rationals import Vector, dot, nearby, rounded, scaled, z
 from ratecheck.problems.separable import Quadratic
 from ratecheck.strategies import grids
 from ratecheck.strategies.regions import draw_anchored
-from ratecheck.strategies.shapes import Request, draw_shape
-from ratecheck.strategies.source import Source
+from ratecheck.strategies.shapes import Request, draw_shape, families_of
+from ratecheck.strategies.source import Source, Tape
 
 _PLAIN, _SHIFTED, _ROTATED = range(3)
+_DRESS_WEIGHTS = (2, 1, 1)
+
+
+def plain_choices(dimension: int, simplest_of: FunctionClass | None) -> Tape:
+    """The choices that give an unshifted, unrotated problem, from the class's first family if one is named."""
+    choices = {
+        "dim": (grids.DIMENSION, fmpq(dimension - 1)),
+        "dress": (grids.weighted(_DRESS_WEIGHTS), fmpq(_PLAIN)),
+    }
+    if simplest_of is not None:
+        choices["family"] = (
+            grids.weighted(tuple(family.weight for family in families_of(simplest_of))),
+            fmpq(0),
+        )
+    return choices
 
 
 def _draw_norm(source: Source, dimension: int) -> Norm:
@@ -40,7 +55,9 @@ def draw_blueprint(
     function = setting.function
     norm = _draw_norm(source, dimension) if setting.any_norm else EUCLIDEAN
     dress = (
-        source.pick("dress", (_PLAIN, _PLAIN, _SHIFTED, _ROTATED)) if function or setting.has_set else _PLAIN
+        source.pick("dress", (_PLAIN, _SHIFTED, _ROTATED), _DRESS_WEIGHTS)
+        if function or setting.has_set
+        else _PLAIN
     )
     center = zeros(dimension) if dress == _PLAIN else scaled(source.scatter("shift", dimension), length)
     region, x_star, normal = draw_anchored(source, center, length) if setting.has_set else (None, center, ())

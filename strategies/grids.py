@@ -12,6 +12,8 @@ from flint import fmpq
 
 from ratecheck.problems.exact import Rational
 
+_MODERATE_SHARE = fmpq(1, 10)
+
 
 class Kind(enum.Enum):
     """Which values a choice may take between and beyond those of its grid."""
@@ -33,6 +35,16 @@ class Grid:
     def ends(self) -> tuple[Rational, Rational]:
         return min(self.values), max(self.values)
 
+    def is_moderate(self, value: Rational) -> bool:
+        """Whether the value keeps away from the limits in which many bounds become trivial equalities."""
+        if self.kind is Kind.SHARE:
+            return bool(value in (0, 1) or _MODERATE_SHARE <= value <= 1 - _MODERATE_SHARE / 2)
+        return bool(self.kind is not Kind.SIZE or not value or 1 <= abs(value) * 64 <= 64**2)
+
+    @functools.cached_property
+    def moderate(self) -> tuple[Rational, ...]:
+        return tuple(filter(self.is_moderate, self.values))
+
 
 def grid(kind: Kind, values: str) -> Grid:
     return Grid(kind, tuple(fmpq(value) for value in values.split()))
@@ -40,7 +52,14 @@ def grid(kind: Kind, values: str) -> Grid:
 
 @functools.cache
 def indices(count: int) -> Grid:
-    return Grid(Kind.CHOICE, tuple(map(fmpq, range(count))))
+    return weighted((1,) * count)
+
+
+@functools.cache
+def weighted(weights: tuple[int, ...]) -> Grid:
+    return Grid(
+        Kind.CHOICE, tuple(fmpq(index) for index, weight in enumerate(weights) for _ in range(weight))
+    )
 
 
 _MILLIONTH = "1/1000000"
@@ -58,7 +77,7 @@ WIDTH = grid(Kind.SIZE, f"1 1 3/2 2 4 1/200 {_SMALL} 3/4")
 CONSTANT = grid(Kind.SIZE, f"{'1 ' * 8} 2 3 4 10 100 1000 1000000 {_MILLIONTH} 1/1000 1/100 1/10 1/3 1/2")
 LEADING = grid(Kind.SIZE, "1 1 1 1 3/2 2 3 5 10 -10 -3 -2 -1 -1 -1/2 -1/10 0 1/100 1/10 1/3 1/2 3/4")
 SIGNED = Grid(Kind.SIZE, (fmpq(0), fmpq(0), *LEADING.values))
-BEND = grid(Kind.SIZE, "-1 -1 -1 -1 -1/2 -1/4 0 0 1/4 1/2 1 1 1")
+LEVEL = grid(Kind.SIZE, "0 0 0 0 1/10 1/4 1/2 1 2 -1 -1 -1/2 -1/2 -1/4 -1/10")
 
 DIMENSION = grid(Kind.CHOICE, f"{'0 ' * 18} {'1 ' * 18} 2 2 2 2 2 3 3 4 6 9 19 49 63")
 COUNT = grid(Kind.COUNT, "0 0 0 0 0 0 1 1 1 1 2 2 2 3 3 4 4 5 6 7 8 9 11 14 19 24 39 63 99 127")

@@ -19,6 +19,7 @@ from ratecheck.problems.rationals import Vector, plus, scaled, unit_near, zeros
 from ratecheck.problems.separable import Quadratic
 from ratecheck.strategies import grids
 from ratecheck.strategies.blueprints import draw_blueprint
+from ratecheck.strategies.edges import onto_edge
 from ratecheck.strategies.parameters import NoRoom, draw_parameter
 from ratecheck.strategies.source import Source
 
@@ -81,33 +82,50 @@ def _draw_rest(
                 source, problem, length, early.get("R"), inside=not setting.starts_anywhere
             )
     for name in POINTS:
-        if name in statement.names:
-            near = (
-                source.pick("y near", (problem.x_star, points["x"]))
-                if name == "y" and "x" in points
-                else None
-            )
-            offset = scaled(source.vector(name, problem.dimension), length)
-            points[name] = _place(problem, near or problem.x_star, offset, inside=name == "z")
+        if (
+            name == "y" in statement.names
+            and "x" in points
+            and source.pick("y near x", (False, True), (2, 1))
+        ):
+            gap = length * source("y to x", grids.WIDTH)
+            points["y"] = plus(points["x"], source.vector("y", problem.dimension), gap)
+        elif name in statement.names:
+            points[name] = _place(problem, _draw_offset(source, name, problem, length), inside=name == "z")
     if statement.objective is not None:
         scalars[KINK_SLOPE] = 2 * source("tie", grids.SHARE) - 1
+    for condition in plan.conditions:
+        points.update(onto_edge(statement, Instance(problem, points, scalars), condition, length))
     scene = ExactScene(statement, Instance(problem, points, scalars))
     for variable in plan.after:
         scalars[variable.name] = draw_parameter(source, variable, scene)
     return scene.instance
 
 
+def _draw_offset(source: Source, name: str, problem: Blueprint, length: Rational) -> Vector:
+    offset = scaled(source.vector(name, problem.dimension), length)
+    landmarks = problem.shape.landmarks()
+    if (
+        landmarks
+        and not problem.mirrors
+        and (choice := source.pick(f"{name} lands", range(5), (12, 1, 1, 1, 1)))
+    ):
+        return (landmarks[(choice - 1) % len(landmarks)], *offset[1:])
+    return offset
+
+
 def _draw_start(
     source: Source, problem: Blueprint, length: Rational, R: Rational | None, *, inside: bool
 ) -> Vector:
-    direction = source.vector("x0", problem.dimension)
-    offset = scaled(direction, length) if R is None else scaled(unit_near(direction), R)
-    if R is not None and problem.region and not problem.region.contains(plus(problem.x_star, offset)):
-        offset = scaled(offset, -1)
-    return _place(problem, problem.x_star, offset, inside=inside)
+    offset = _draw_offset(source, "x0", problem, length)
+    if R is not None:
+        offset = scaled(unit_near(offset), R)
+        if problem.region and not problem.region.contains(plus(problem.x_star, offset)):
+            offset = scaled(offset, -1)
+    return _place(problem, offset, inside=inside)
 
 
-def _place(problem: Blueprint, origin: Vector, offset: Vector, *, inside: bool) -> Vector:
+def _place(problem: Blueprint, offset: Vector, *, inside: bool) -> Vector:
+    origin = problem.x_star
     if not inside or problem.region is None:
         return plus(origin, offset)
     point = problem.region.nearest(plus(origin, offset))

@@ -112,4 +112,4 @@ def _unit(source: Source, name: str, scene: ExactScene) -> Rational:
     constant = problem.L or problem.mu or problem.B
     if name in CONSTANTS or constant is None:
         return fmpq(1)
-    return source.pick(f"{name} unit", (1 / constant, 1 / constant, fmpq(1), constant))
+    return source.pick(f"{name} unit", (1 / constant, fmpq(1), constant), (2, 1, 1))

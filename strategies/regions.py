@@ -10,7 +10,8 @@ from ratecheck.problems.sets import AffineSubspace, Ball, Box, ConvexSet, HalfSp
 from ratecheck.strategies import grids
 from ratecheck.strategies.source import Source
 
-KINDS = ("half-space", "half-space", "box", "box", "ball", "ball", "affine", "simplex", "l1-ball")
+KINDS = ("half-space", "box", "ball", "affine", "simplex", "l1-ball")
+_WEIGHTS = (2, 2, 2, 1, 1, 1)
 
 
 class Anchored(NamedTuple):
@@ -36,7 +37,7 @@ def _subspace(source: Source, center: Vector) -> ConvexSet:
 
 
 def draw_region(source: Source, center: Vector, length: Rational) -> ConvexSet:
-    kind, dimension = source.pick("set", KINDS), len(center)
+    kind, dimension = source.pick("set", KINDS, _WEIGHTS), len(center)
     if kind == "half-space":
         normal = scaled(_direction(source, "normal", dimension), -1)
         return HalfSpace(normal, dot(normal, center))

@@ -42,7 +42,7 @@ def _huber_ray(request: Request) -> Ray:
 
 
 def _convex_ray(request: Request, name: str, *, kinked: bool) -> Ray:
-    source, count = request.source, request.source.pick(f"{name} pieces", (1, 2, 2, 3))
+    source, count = request.source, request.source.pick(f"{name} pieces", (1, 2, 3), (1, 2, 1))
     ray, start = [], _0
     for index in range(count):
         if index:
@@ -55,20 +55,24 @@ def _convex_ray(request: Request, name: str, *, kinked: bool) -> Ray:
 
 
 def _wavy_ray(request: Request, name: str) -> Ray:
-    """Up, over a concave stretch into a plateau or a well, and up again."""
-    source, count = request.source, request.source.pick(f"{name} waves", (1, 2, 2, 4))
-    rise = request.length * source(f"{name} rise", grids.WIDTH)
-    depth = -1 - source("depth", grids.SIZE) if request.function.one_sided else -_1
-    bends = [source(f"{name} wave {i}", grids.BEND) for i in range(count)]
-    bends = [min(bend, _1) if bend >= 0 else depth * min(-bend, _1) for bend in bends]
-    widths = [rise * source(f"{name} width {i}", grids.WIDTH) for i in range(count)]
-    for _ in range(12):
-        starts = [rise + sum(widths[:i]) for i in range(count + 1)]
-        ray = (*_PLAIN, *((start, _0, bend) for start, bend in zip(starts, [*bends, _1], strict=True)))
-        if stays_above_zero(ray):
-            return ray
-        widths = [width / 2 for width in widths]
-    return _PLAIN
+    """The slope rises, then turns to other levels and holds them: plateaus, terraces and wells."""
+    source, count = request.source, request.source.pick(f"{name} turns", (1, 2, 3), (2, 1, 1))
+    rise = request.length * source(f"{name} rise", grids.WIDTH) / 2
+    fall = 1 + source("fall", grids.SIZE) if request.function.one_sided else _1
+    levels = [rise * source(f"{name} level {i}", grids.LEVEL) for i in range(count)]
+    holds = [rise * source(f"{name} hold {i}", grids.SIZE_OR_ZERO) for i in range(count)]
+    while True:
+        ray, start, slope = [*_PLAIN], rise, rise
+        for level, hold in zip(levels, holds, strict=True):
+            bend = _1 if level > slope else -fall
+            for curvature, width in ((_0, hold), (bend, (level - slope) / bend)):
+                ray += [(start, _0, curvature)] if width else []
+                start += width
+            slope = level
+        ray.append((start, _0, _1 if slope < 0 else _0))
+        if stays_above_zero(tuple(ray)):
+            return tuple(ray)
+        levels = [max(level, level / 2) for level in levels]  # a well was deeper than the minimum
 
 
 def _piecewise(request: Request, ray: Callable[[str], Ray], tie: Rational = _0) -> Shape:
@@ -181,7 +185,7 @@ FAMILIES = (
 
 @functools.cache
 def families_of(function: FunctionClass) -> tuple[Family, ...]:
-    """The families that lie in the class, simplest first, each as often as its weight."""
+    """The families that lie in the class, simplest first."""
     return tuple(
         family
         for family in FAMILIES
@@ -189,9 +193,9 @@ def families_of(function: FunctionClass) -> tuple[Family, ...]:
         and (family.differentiable or not function.differentiable)
         and (family.smooth or "L" not in function.constants)
         and (family.lipschitz or "B" not in function.constants)
-        for _ in range(family.weight)
     )
 
 
 def draw_shape(request: Request) -> Shape:
-    return request.source.pick("family", families_of(request.function)).make(request)
+    families = families_of(request.function)
+    return request.source.pick("family", families, tuple(family.weight for family in families)).make(request)

@@ -28,12 +28,17 @@ class Source:
     def __call__(self, name: str, grid: Grid) -> Rational:
         entry = self.tape.get(name) or self._given.get(name)
         if entry is None or entry[0] is not grid:
-            entry = grid, grid.values[self._choose(len(grid.values))]
+            options = self.options(name, grid)
+            entry = grid, options[self._choose(len(options))]
         self.tape[name] = entry
         return entry[1]
 
-    def pick(self, name: str, options: Sequence[T]) -> T:
-        return options[int(self(name, grids.indices(len(options))))] if len(options) > 1 else options[0]
+    def options(self, name: str, grid: Grid) -> Sequence[Rational]:
+        return grid.values
+
+    def pick(self, name: str, options: Sequence[T], weights: tuple[int, ...] | None = None) -> T:
+        grid = grids.weighted(weights) if weights else grids.indices(len(options))
+        return options[int(self(name, grid))] if len(options) > 1 else options[0]
 
     def vector(
         self, name: str, dimension: int, rest: Grid = grids.SIGNED, first: Grid = grids.LEADING
@@ -45,8 +50,12 @@ class Source:
 
     def scatter(self, name: str, count: int, grid: Grid = grids.SIGNED) -> Vector:
         """Many values for the price of one draw, which all scatters share."""
-        generator = random.Random(f"{name} {self('seed', grids.SEED)}")
-        return tuple(generator.choices(grid.values, k=count))
+        return _scattered(f"{name} {self('seed', grids.SEED)}", count, grid)
+
+
+@functools.lru_cache(maxsize=1024)
+def _scattered(seed: str, count: int, grid: Grid) -> Vector:
+    return tuple(random.Random(seed).choices(grid.values, k=count))
 
 
 @functools.cache

@@ -1,0 +1,132 @@
+"""A counterexample as a lecturer would write it on a board."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import sympy
+
+from ratecheck.checking.counterexample import stored_number
+from ratecheck.claims.instance import Instance
+from ratecheck.problems.blueprint import Blueprint
+from ratecheck.problems.exact import Exact
+from ratecheck.problems.norms import EUCLIDEAN
+from ratecheck.problems.rationals import Vector
+
+_LONGEST_FRACTION = 24  # characters; past it a decimal reads better
+_WRITTEN_OUT = 3  # dimensions
+
+
+def show_number(number: Mapping[str, Any], digits: int = 6) -> str:
+    exactly, about = number["exactly"], number["about"]
+    if exactly is not None and len(exactly) <= _LONGEST_FRACTION:
+        return str(exactly)
+    return "beyond the range of floats" if about is None else f"≈{about:.{digits}g}"
+
+
+def show_sides(counterexample: Mapping[str, Any]) -> tuple[str, str]:
+    """The two sides, with enough digits to tell them apart."""
+    left, right = counterexample["left"], counterexample["right"]
+    apart = (n for n in range(6, 17) if f"{left['about'] or 0:.{n}g}" != f"{right['about'] or 0:.{n}g}")
+    digits = next(apart, 16) + 1
+    return show_number(left, digits), show_number(right, digits)
+
+
+def show_point(point: Vector) -> str:
+    entries = [show_number(stored_number(Exact(entry))) for entry in point[:8]] + ["..."] * (len(point) > 8)
+    return entries[0] if len(point) == 1 else f"({', '.join(entries)})"
+
+
+@dataclass(frozen=True)
+class Board:
+    """An instance in SymPy terms. `formula` and `constraints` are left out when they would not be readable."""
+
+    coordinates: list[sympy.Symbol]
+    formula: sympy.Expr | None
+    constraints: list[sympy.Rel]
+    points: dict[str, Vector]
+    remarks: list[str]
+
+
+def board(instance: Instance, *, has_function: bool) -> Board:
+    problem = instance.problem
+    names = ["x"] if problem.dimension == 1 else [f"x{i + 1}" for i in range(problem.dimension)]
+    x = [sympy.Symbol(name, real=True) for name in names]
+    small = problem.dimension <= _WRITTEN_OUT
+    formula = _tidy(problem, x) if has_function and small else None
+    remarks = []
+    if has_function and formula is None:
+        remarks.append(
+            f"f is a {problem.shape.kind} function in {problem.dimension} dimensions, stored in full with the results"
+        )
+    if problem.region and not small:
+        remarks.append(f"C is a {problem.region.kind}")
+    if problem.off_set:
+        remarks.append(f"off C, add {problem.off_set / 2} dist(x, C)² to f")
+    if problem.norm != EUCLIDEAN:
+        remarks.append(f"‖·‖ is {problem.norm}")
+    points = {**instance.points, **({"x_star": problem.x_star} if has_function else {})}
+    return Board(
+        x,
+        formula,
+        [rule.canonical for rule in problem.region.constraints(x)] if problem.region and small else [],
+        points,
+        remarks,
+    )
+
+
+def _tidy(problem: Blueprint, x: list[sympy.Symbol]) -> sympy.Expr | None:
+    try:
+        formula = problem.formula(x)
+    except NotImplementedError:
+        return None
+    if sympy.count_ops(formula) > 150:
+        return None
+    if len(x) == 1 and formula.has(sympy.Piecewise):
+        return _one_case_each(formula, x[0])
+    return min(formula, sympy.expand(formula), key=lambda form: len(str(form)))
+
+
+def _one_case_each(formula: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+    """A function of one variable as cases from left to right, with equal neighbours merged."""
+    tests = formula.atoms(sympy.Rel)
+    gaps = (test.lhs - test.rhs for test in tests)
+    sides = (gap.replace(sympy.Abs, lambda u, sign=sign: sign * u) for gap in gaps for sign in (1, -1))
+    kinks = (part.args[0] for part in formula.atoms(sympy.Abs))
+    breaks = sorted({root for side in (*sides, *kinks) for root in sympy.solve(side, x)})
+    cases: list[tuple[sympy.Expr, Any]] = []
+    for low, high in pairwise([breaks[0] - 2, *breaks, breaks[-1] + 2]):
+        at = {x: (low + high) / 2}
+        body = formula.replace(
+            sympy.Piecewise, lambda *parts, at=at: next(b for b, test in parts if test.subs(at))
+        )
+        body = sympy.expand(body.replace(sympy.Abs, lambda u, at=at: sympy.sign(u.subs(at)) * u))
+        cases = [*(cases[:-1] if cases and cases[-1][0] == body else cases), (body, x <= high)]
+    return sympy.Piecewise(*cases[:-1], (cases[-1][0], True))
+
+
+def in_words(counterexample: Mapping[str, Any], claim: Mapping[str, Any]) -> list[str]:
+    """Plain-text lines that state the counterexample."""
+    shown = board(Instance.from_dict(counterexample["instance"]), has_function="function" in claim)
+    lines = [f"f(x) = {claim['objective']}"] if "objective" in claim else []
+    if isinstance(shown.formula, sympy.Piecewise):
+        cases = (
+            f"{body} " + ("otherwise" if test is sympy.true else f"if {test}")
+            for body, test in shown.formula.args
+        )
+        lines.append(f"f(x) = {', '.join(cases)}")
+    elif shown.formula is not None:
+        lines.append(f"f(x) = {shown.formula}")
+    if shown.constraints:
+        written = (f"{rule.lhs} {rule.rel_op} {rule.rhs}" for rule in shown.constraints)
+        lines.append(f"C = {{{', '.join(written)}}}")
+    given = [f"{name} = {show_point(point)}" for name, point in shown.points.items()]
+    given += [
+        f"{name} = {show_number(value)}".replace("= ≈", "≈ ")
+        for name, value in counterexample["values"].items()
+    ]
+    given += [f"{name} = {value}" for name, value in (counterexample["index"] or {}).items()]
+    left, right = show_sides(counterexample)
+    lines += [*shown.remarks, *([", ".join(given)] if given else [])]
+    return [*lines, f"{counterexample['relation']} would mean {left} {counterexample['op']} {right}"]

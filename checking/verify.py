@@ -1,0 +1,85 @@
+"""Checking stored counterexamples and certificates again, without searching or solving."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ratecheck.basics.errors import InputError
+from ratecheck.checking.confirm import confirm
+from ratecheck.checking.counterexample import record
+from ratecheck.checking.identities import IDENTITY, verify_identity
+from ratecheck.checking.result import Result
+from ratecheck.claims.claim import Claim
+from ratecheck.claims.files import claim_from
+from ratecheck.claims.instance import Instance
+from ratecheck.claims.statement import Statement
+
+
+class Check(NamedTuple):
+    what: str
+    rejection: str | None = None
+
+
+def stored_claim(result: Result, beside: Path) -> Claim:
+    """The claim as it was stored. A method's file is looked for where it was, then beside the results."""
+    file = None if result.file is None else Path(result.file)
+    method = result.claim.get("method")
+    if (
+        file is not None
+        and isinstance(method, str)
+        and not (file.parent / method.rpartition(":")[0]).is_file()
+    ):
+        file = beside / file.name
+    return claim_from(dict(result.claim), file)
+
+
+def verify(result: Result, beside: Path) -> Iterator[Check]:
+    if (result.verdict == "violated") != (result.counterexample is not None):
+        yield Check(
+            "verdict", f"it says {result.verdict}, which does not fit whether there is a counterexample"
+        )
+    if result.counterexample is None and not result.certificates:
+        return
+    try:
+        claim = stored_claim(result, beside)
+    except InputError as error:
+        yield Check("claim", str(error))
+        return
+    if claim.id != result.id:
+        yield Check("claim", f"the evidence belongs to '{claim.id}'")
+    if result.counterexample is not None:
+        yield Check("counterexample", _counterexample(claim.statement, result.counterexample))
+    for number, certificate in enumerate(result.certificates, 1):
+        yield Check(f"certificate {number}", _certificate(claim.statement, certificate))
+
+
+def _counterexample(statement: Statement, stored: Mapping[str, Any]) -> str | None:
+    try:
+        finding = confirm(statement, Instance.from_dict(stored.get("instance", {})))
+    except (ValueError, TypeError, IndexError, AttributeError) as error:
+        return f"the instance cannot be used: {error}"
+    if not finding.violated:
+        return finding.reason or "the claim holds on this instance"
+    fresh = json.loads(json.dumps(record(statement, finding)))
+    # A run in floats may differ in its last digits on another machine.
+    slack = 1e-12 if finding.exact else 1e-6
+    altered = [key for key in fresh if not _agrees(stored.get(key), fresh[key], slack)]
+    return f"its '{altered[0]}' is not what the instance gives" if altered else None
+
+
+def _agrees(stored: Any, fresh: Any, slack: float) -> bool:
+    if isinstance(fresh, dict):
+        same_keys = isinstance(stored, dict) and stored.keys() == fresh.keys()
+        return same_keys and all(_agrees(stored[key], fresh[key], slack) for key in fresh)
+    if isinstance(fresh, float) and isinstance(stored, (int, float)):
+        return abs(stored - fresh) <= slack * abs(fresh)
+    return type(stored) is type(fresh) and bool(stored == fresh)
+
+
+def _certificate(statement: Statement, certificate: dict[str, Any]) -> str | None:
+    if certificate.get("kind") == IDENTITY:
+        return verify_identity(statement, certificate)
+    from ratecheck.checking.worst.certificate import verify_certificate
+
+    return verify_certificate(statement, certificate)

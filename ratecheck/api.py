@@ -1,0 +1,121 @@
+"""Checking claims from Python."""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, overload
+
+from ratecheck.basics.errors import InputError, suggestion
+from ratecheck.basics.files import write_atomically
+from ratecheck.checking.check import EXAMPLES, check_claim
+from ratecheck.checking.parallel import completed
+from ratecheck.checking.result import Result
+from ratecheck.checking.stored import read_results, write_results
+from ratecheck.claims.claim import Claim
+from ratecheck.theorems import select
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Results(Sequence[Result]):
+    """Results in the order of their claims. Index by position or by id."""
+
+    def __init__(self, results: Iterable[Result], *, complete: bool = True) -> None:
+        self._results = list(results)
+        self.complete = complete  # false if the run was interrupted
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @overload
+    def __getitem__(self, key: int | str) -> Result: ...
+    @overload
+    def __getitem__(self, key: slice) -> "Results": ...
+    def __getitem__(self, key: int | str | slice) -> "Result | Results":
+        if isinstance(key, slice):
+            return Results(self._results[key])
+        if not isinstance(key, str):
+            return self._results[key]
+        by_id = {result.id: result for result in self}
+        if key not in by_id:
+            raise KeyError(f"no result has the id '{key}'.{suggestion(key, by_id)}")
+        return by_id[key]
+
+    @property
+    def as_expected(self) -> bool:
+        return self.complete and all(result.as_expected for result in self)
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        from ratecheck.reports.tables import results_table
+
+        return results_table(self)
+
+    def write_json(self, path: str | Path) -> None:
+        write_results(Path(path), self, complete=self.complete)
+
+    def write_csv(self, path: str | Path) -> None:
+        from ratecheck.reports.tables import write_csv
+
+        write_csv(Path(path), self.to_dataframe())
+
+    def write_html(self, path: str | Path) -> None:
+        from ratecheck.reports.html import render_report
+
+        write_atomically(Path(path), render_report(self, complete=self.complete))
+
+    def __repr__(self) -> str:
+        from ratecheck.reports.terminal import details, headline, summary
+
+        surprises = (result for result in self if not result.as_expected or len(self) == 1)
+        return "\n".join(
+            [*("\n    ".join([headline(r).plain, *details(r)]) for r in surprises), summary(self)]
+        )
+
+    def _repr_html_(self) -> str:
+        from ratecheck.reports.html import render_fragment
+
+        return render_fragment(self)
+
+
+def check(
+    *claims: Claim | str | Path | Iterable[Claim | str | Path],
+    seed: int = 0,
+    examples: int = EXAMPLES,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+) -> Results:
+    """Check claims, catalogue ids, source tags, patterns or claim files; with none, the whole catalogue.
+
+    `jobs=None` uses every core. The results depend on `seed` and `examples` alone.
+    """
+    for name, value, least in (
+        ("seed", seed, 0),
+        ("examples", examples, 1),
+        ("jobs", 1 if jobs is None else jobs, 1),
+    ):
+        if not isinstance(value, int) or value < least:
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    selectors = [
+        one for entry in claims for one in ([entry] if isinstance(entry, (Claim, str, Path)) else entry)
+    ]
+    chosen = select(selectors) if selectors or not claims else []
+    found = dict(checked(chosen, seed=seed, examples=examples, jobs=jobs, scheduler=scheduler))
+    for result in found.values():
+        if result.error:
+            raise InputError(result.error)
+    return Results(found[index] for index in sorted(found))
+
+
+def checked(
+    claims: Sequence[Claim], *, seed: int, examples: int, jobs: int | None, scheduler: str | None
+) -> Iterator[tuple[int, Result]]:
+    return completed(
+        functools.partial(check_claim, seed=seed, examples=examples), claims, jobs=jobs, scheduler=scheduler
+    )
+
+
+def load_results(path: str | Path) -> Results:
+    """Read a file that `--json` or `Results.write_json` wrote."""
+    results, complete = read_results(Path(path))
+    return Results(results, complete=complete)

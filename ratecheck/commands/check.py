@@ -1,0 +1,68 @@
+"""ratecheck check"""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ratecheck.basics.errors import InputError
+from ratecheck.commands import Subparsers
+from ratecheck.commands._search_options import (
+    add_effort,
+    add_selectors,
+    add_workers,
+    gather,
+    require_writable,
+)
+
+if TYPE_CHECKING:
+    from ratecheck.checking.result import Result
+
+_SHOWN_IN_FULL = 10
+
+
+def register(subparsers: Subparsers) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser("check", help="search for violations of claims")
+    add_selectors(parser)
+    parser.add_argument("--json", type=Path, metavar="PATH", help="write the results")
+    parser.add_argument("--html", type=Path, metavar="PATH", help="write the report")
+    parser.add_argument("--csv", type=Path, metavar="PATH", help="write a table, a row for each claim")
+    add_effort(parser)
+    add_workers(parser)
+    return parser
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ratecheck.api import Results, checked
+    from ratecheck.reports.terminal import print_results
+    from ratecheck.theorems import select
+
+    claims = select(arguments.selectors)
+    require_writable([arguments.json, arguments.html, arguments.csv], arguments.selectors)
+
+    def finish(found: "list[Result]", complete: bool) -> None:
+        results = Results(found, complete=complete)
+        writers = {
+            results.write_json: arguments.json,
+            results.write_csv: arguments.csv,
+            results.write_html: arguments.html,
+        }
+        for write, path in writers.items():
+            if path is not None:
+                write(path)
+        print_results(results, in_full=len(claims) <= _SHOWN_IN_FULL)
+        if not complete:
+            print(f"Stopped after {len(found)} of {len(claims)} claims; their results are kept.")
+        for path in filter(None, writers.values()):
+            print(f"Wrote {path}")
+
+    jobs = checked(
+        claims,
+        seed=arguments.seed,
+        examples=arguments.examples,
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+    )
+    results = gather(jobs, len(claims), "Checking", finish)
+    if errors := [result.error for result in results if result.error]:
+        raise InputError("\n".join(errors))
+    return 0 if all(result.as_expected for result in results) else 1

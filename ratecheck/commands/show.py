@@ -1,0 +1,73 @@
+"""ratecheck show"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ratecheck.basics.errors import InputError
+from ratecheck.commands import Subparsers
+from ratecheck.commands._search_options import add_effort
+
+if TYPE_CHECKING:
+    from ratecheck.checking.result import Result
+    from ratecheck.claims.claim import Claim
+
+
+def register(subparsers: Subparsers) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser("show", help="print a claim with its counterexample or its proof")
+    parser.add_argument(
+        "selector", metavar="CLAIM", help="an id, a source tag, a .toml file or a results file"
+    )
+    parser.add_argument("--results", type=Path, metavar="PATH", help="take the claim from stored results")
+    parser.add_argument(
+        "--all-proofs", action="store_true", help="print every certificate's proof, not only the first"
+    )
+    add_effort(parser)
+    return parser
+
+
+def _claims_and_results(arguments: argparse.Namespace) -> "Iterator[tuple[Claim, Result]]":
+    from ratecheck.api import check, load_results
+    from ratecheck.checking.verify import stored_claim, verify
+    from ratecheck.theorems import select
+
+    whole_file = arguments.results is None and arguments.selector.lower().endswith(".json")
+    path = Path(arguments.selector) if whole_file else arguments.results
+    if path is None:
+        for claim in select([arguments.selector]):
+            yield claim, check(claim, seed=arguments.seed, examples=arguments.examples)[0]
+        return
+    stored = [r for r in load_results(path) if whole_file or arguments.selector in (r.id, *r.sources)]
+    if not stored:
+        raise InputError(f"{path}: has no claim with the id or source '{arguments.selector}'.")
+    for result in stored:
+        for what, rejection in verify(result, path.parent):
+            if rejection:
+                raise InputError(f"{path}: claim '{result.id}': its {what} is rejected: {rejection}.")
+        yield stored_claim(result, path.parent), result
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ratecheck.checking.identities import IDENTITY
+    from ratecheck.reports.terminal import console, describe, details, headline
+
+    out = console()
+    for claim, result in _claims_and_results(arguments):
+        out.print("\n".join(describe(claim)), end="\n\n")
+        out.print(headline(result))
+        for line in details(result):
+            out.print(f"    {line}")
+        shown = set()
+        for certificate in result.certificates:
+            out.print(f"    Proved: {certificate['scope']}")
+            if certificate["kind"] != IDENTITY and (
+                arguments.all_proofs or certificate["relation"] not in shown
+            ):
+                from ratecheck.checking.worst.proof import proof_lines
+
+                shown.add(certificate["relation"])
+                for line in proof_lines(claim.statement, certificate):
+                    out.print(f"        {line}")
+        out.print()
+    return 0

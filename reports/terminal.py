@@ -1,0 +1,92 @@
+"""Results and claims as lines of text."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from ratecheck.checking.board import in_words
+from ratecheck.checking.result import Result
+from ratecheck.claims.claim import ERRATUM_KINDS, Claim
+from ratecheck.claims.typeset import setting_in_words
+
+
+def console() -> Console:
+    """One that prints users' text as it is: brackets are indices here, not markup."""
+    return Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+@contextmanager
+def progress(total: int, label: str) -> Iterator[Any]:
+    """Yields a function to call after each job. The bar shows only on a terminal."""
+    errors = Console(stderr=True)
+    columns = (TextColumn(label), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(
+        *columns, console=errors, transient=True, disable=not errors.is_terminal, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda: bar.advance(task)
+
+
+def headline(result: Result, width: int = 0) -> Text:
+    colour = "green" if result.as_expected else "yellow" if result.verdict == "inconclusive" else "red"
+    facts = [f"{result.examples} examples"] if result.verdict != "violated" else []
+    if result.verdict == "held" and result.tightness is not None:
+        facts.append(f"tightness {result.tightness:.4f}")
+    if result.counterexample:
+        kind = "exact counterexample" if result.counterexample["exact"] else "counterexample in floats"
+        facts.append(f"{kind}, dimension {result.counterexample['dimension']}")
+    if count := len(result.certificates):
+        facts.append(f"{count} certificate{'s' * (count > 1)}")
+    if result.verdict == "violated" or not result.as_expected:
+        facts.append("as expected" if result.as_expected else f"EXPECTED {result.expected}")
+    return Text.assemble(
+        (f"{result.verdict:<12} ", f"bold {colour}"), f"{result.id:<{width}}  {', '.join(facts)}"
+    )
+
+
+def details(result: Result) -> list[str]:
+    return [*(in_words(result.counterexample, result.claim) if result.counterexample else []), *result.notes]
+
+
+def print_results(results: Sequence[Result], *, in_full: bool) -> None:
+    """Unless `in_full`, only surprises get their details."""
+    out, width = console(), min(48, max((len(result.id) for result in results), default=0))
+    for result in sorted(results, key=lambda result: not result.as_expected):
+        out.print(headline(result, width))
+        for line in details(result) if in_full or not result.as_expected else ():
+            out.print(textwrap.indent(line, "    "))
+    out.print(summary(results))
+
+
+def summary(results: Sequence[Result]) -> str:
+    counts = ", ".join(
+        f"{count} {verdict}" for verdict, count in Counter(r.verdict for r in results).most_common()
+    )
+    surprises = sum(not result.as_expected for result in results)
+    ending = f"{surprises} not as expected" if surprises else "all as expected"
+    return f"{len(results)} claim{'s' * (len(results) != 1)}: {counts or 'none checked'}; {ending}."
+
+
+def describe(claim: Claim) -> list[str]:
+    erratum = f" ({ERRATUM_KINDS[claim.erratum].lower()})" if claim.erratum else ""
+    rows: dict[str, Sequence[str | None]] = {
+        "sources": [", ".join(claim.sources)],
+        "given": [*setting_in_words(claim), claim.objective and f"f(x) = {claim.objective}"],
+        "start": [claim.start if claim.statement.start is not None else None],
+        "let": [f"{name} = {formula}" for name, formula in claim.let.items()],
+        "where": claim.where,
+        "holds": claim.holds,
+        "expect": [claim.expect + erratum],
+        "corrected": [claim.corrected_by],
+        "note": [claim.note],
+    }
+    lines = [f"{claim.id}: {claim.title}" if claim.title else claim.id]
+    for label, entries in rows.items():
+        lines += [f"  {label if not n else '':<10} {entry}" for n, entry in enumerate(filter(None, entries))]
+    return lines
