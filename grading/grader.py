@@ -3,13 +3,14 @@
 import contextlib
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ratecheck.grading.assignments.model import Assignment, Task
 from ratecheck.grading.grade import Grade, Part
 from ratecheck.grading.sandbox.session import RUNAWAY, Session, Trouble
-from ratecheck.grading.scoring import Outcome, judge, score_part
+from ratecheck.grading.scoring import FAILURES_STUDIED, Outcome, judge, score_part
 from ratecheck.grading.submissions.contents import Contents
 from ratecheck.grading.submissions.sources import choose_sources
 from ratecheck.grading.tasks.draws import Draws
@@ -72,7 +73,7 @@ def _run(session: Session, task: Task, cases: Sequence[Case], ended: dict[str, T
     """After fatal trouble a task's remaining cases fail unrun, so that each limit is waited for once."""
     if task.id not in ended and (trouble := session.begin_task(task.function, task.seconds)):
         ended[task.id] = trouble
-    outcomes, runaways = [], 0
+    outcomes, runaways, wrong = [], 0, 0
     for case in cases:
         value = ended.get(task.id) or session.call(
             task.function, task.convention.call(case.values, case.most_oracle_calls)
@@ -80,5 +81,8 @@ def _run(session: Session, task: Task, cases: Sequence[Case], ended: dict[str, T
         runaways += value is RUNAWAY
         if isinstance(value, Trouble) and (value.fatal or runaways >= _MOST_RUNAWAYS):
             ended[task.id] = value
-        outcomes.append(judge(case, value))
+        outcome = judge(case, value)
+        if outcome.findings and not isinstance(value, Trouble) and (wrong := wrong + 1) > FAILURES_STUDIED:
+            outcome = replace(outcome, value=None)  # a wrong value may be huge
+        outcomes.append(outcome)
     return outcomes

@@ -11,7 +11,7 @@ from ratecheck.grading.sandbox.session import Trouble
 from ratecheck.grading.tasks.kind import Case, Check, Finding
 from ratecheck.grading.tasks.numbers import literal
 
-_CASES_TO_AGREE_ON_A_MISTAKE = 8
+FAILURES_STUDIED = 8
 _LONGEST_EXAMPLE = 2500
 
 
@@ -84,7 +84,7 @@ def _feedback(task: Task, outcomes: Sequence[Outcome], hidden: bool) -> Feedback
 def _likely_mistake(outcomes: Sequence[Outcome]) -> str:
     """On one small case many mistakes look alike, so it must fit several failures and the passes too."""
     answered = [outcome for outcome in outcomes if not isinstance(outcome.value, Trouble)]
-    failed = [outcome for outcome in answered if outcome.findings][:_CASES_TO_AGREE_ON_A_MISTAKE]
+    failed = [outcome for outcome in answered if outcome.findings][:FAILURES_STUDIED]
     passed = [outcome for outcome in answered if not outcome.findings]
     return _first_in_all(
         outcome.case.mistakes(outcome.value) for outcome in failed + passed

@@ -16,37 +16,48 @@ class Matching:
     unmatched: list[tuple[str, str]]  # (who, why)
 
 
-def match(submissions: Sequence[Submission], roster: Sequence[Student]) -> Matching:
-    by_identifier: dict[str, set[Student]] = defaultdict(set)
-    by_lms_number: dict[str, set[Student]] = defaultdict(set)
-    by_name: dict[str, set[Student]] = defaultdict(set)
-    for student in roster:
-        lms_numbers = (student.id, student.participant.rpartition(" ")[2])
-        for number in filter(None, lms_numbers):
-            by_lms_number[number].add(student)
-        for identifier in filter(None, (*lms_numbers, student.number, student.login, student.email)):
-            for key in (identifier, identifier.partition("@")[0]):
-                by_identifier[key.casefold()].add(student)
-        for key in _spellings(student.name):
-            by_name[key].add(student)
+class _Index:
+    def __init__(self, roster: Sequence[Student]) -> None:
+        self.by_identifier: dict[str, set[Student]] = defaultdict(set)
+        self.by_name: dict[str, set[Student]] = defaultdict(set)
+        self.by_platform: dict[tuple[str, str], set[Student]] = defaultdict(set)
+        for student in roster:
+            self.by_platform["canvas", student.id].add(student)
+            self.by_platform["moodle", student.participant.rpartition(" ")[2]].add(student)
+            for identifier in filter(None, (student.id, student.number, student.login, student.email)):
+                for key in (identifier, identifier.partition("@")[0]):
+                    self.by_identifier[key.casefold()].add(student)
+            for key in _spellings(student.name):
+                self.by_name[key].add(student)
 
-    def candidates(submission: Submission) -> set[Student]:
-        identities = submission.identities
-        if len(identities) == 2 and identities[0].isdecimal():  # from an export: (its number, a name)
-            number, name = identities
-            named = by_name["".join(_words(name))]
-            return by_lms_number[number] or named or by_identifier[name.casefold()]
-        exact = {
-            s for text in identities for s in by_identifier[text.casefold()] | by_name["".join(_words(text))]
+    def candidates(self, submission: Submission) -> set[Student]:
+        if uploader := submission.uploader:
+            namesakes = {s for s in self._called(uploader.who) if not _has_number_on(uploader.platform, s)}
+            return self.by_platform[uploader.platform, uploader.number] or namesakes
+        names = submission.name.split("/")
+        # Such as hw1_s1234567. A short number among the parts would match by accident.
+        parts = [part for part in re.split(r"[/_ -]", submission.name.casefold()) if len(part) > 3]
+        return {student for name in names for student in self._called(name)} or {
+            student for part in parts for student in self.by_identifier[part]
         }
-        # Such as hw1_s1234567: a short number among the parts would match by accident.
-        parts = [part for text in identities for part in re.split(r"[_ -]", text.casefold()) if len(part) > 3]
-        return exact or {student for part in parts for student in by_identifier[part]}
 
+    def _called(self, text: str) -> set[Student]:
+        return self.by_identifier[text.casefold()] or self.by_name["".join(_words(text))]
+
+
+def _has_number_on(platform: str, student: Student) -> bool:
+    """A column called ID is Canvas's own only beside the other columns of a Canvas export."""
+    if platform == "canvas":
+        return bool(student.id and (student.number or student.login))
+    return platform == "moodle" and bool(student.participant)
+
+
+def match(submissions: Sequence[Submission], roster: Sequence[Student]) -> Matching:
+    index = _Index(roster)
     claimed: dict[Student, list[str]] = defaultdict(list)
     unmatched = []
     for submission in submissions:
-        found = sorted(candidates(submission), key=repr)
+        found = sorted(index.candidates(submission), key=repr)
         if len(found) == 1:
             claimed[found[0]].append(submission.name)
         else:

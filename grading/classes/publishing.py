@@ -48,6 +48,8 @@ def publish(batch: Batch, roster: Sequence[Student] | None) -> tuple[list[str], 
         *([] if protections is None else [f"Protections in force: {access.describe(protections)}."]),
         f"Wrote {', '.join(files)} and {STUDENTS}/ in {batch.out}.",
     ]
+    if len(graded) < len(batch.submissions):
+        lines.append("Run the same command again to grade the rest.")
     return lines, warnings
 
 

@@ -85,8 +85,8 @@ def _student(row: list[str], fields: list[str], place: str) -> Student | None:
         raise InputError(
             f"{place}: there are more cells than headings. Put a name that holds a comma in quotes."
         )
-    if any("\n" in cell for cell, field in zip(row, fields, strict=False) if field and cell.count("\n") > 1):
-        raise InputError(f"{place}: a quotation mark above this line is never closed.")
+    if any(re.search(r"[,;\t].*\n", cell) for cell, field in zip(row, fields, strict=False) if field):
+        raise InputError(f"{place}: a quotation mark on this line or above it is never closed.")
     values: dict[str, str] = {}
     for field, cell in zip(fields, cells, strict=False):
         if field and cell:

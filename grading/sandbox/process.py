@@ -16,7 +16,7 @@ from ratecheck.grading.sandbox.limits import MEGABYTE, Limits, Stopped, out_of_m
 from ratecheck.grading.sandbox.watchdog import Watchdog
 
 USE_KERNEL = sys.platform == "linux"
-_LONGEST_MESSAGE = 4 * MEGABYTE
+_LONGEST_MESSAGE = 2 * MEGABYTE
 _SECONDS_TO_START = 60
 _DECODER = json.JSONDecoder(parse_int=float)
 _LIFETIME_IN_ALLOWANCES = 200
@@ -103,6 +103,8 @@ class Child:
             return too_much_output(self._limits)
         if status is None:
             return tampered()
+        if status > 255:  # how Windows reports a fault
+            return Stopped("Crash", f"crashed Python (code {status:#x}).")
         if status >= 0:
             return Stopped("Exit", "made Python exit before returning a result.")
         if status == -signal.SIGKILL:  # the kernel's answer to a machine that is out of memory

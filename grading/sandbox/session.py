@@ -12,7 +12,7 @@ from ratecheck.grading.sandbox.process import Child, tampered
 
 Oracle = Callable[[list[float]], Any]
 _LEAST_SECONDS_TO_LOAD = 10
-# After so many top-level statements have killed the child, only definitions are run; after twice, none.
+# After this many statements have killed the child, only definitions are run; after twice as many, none.
 _FATAL_STATEMENTS = 3
 _TOLERATED_GROWTH = 64 * MEGABYTE
 _MOST_NOTES = 20
@@ -138,14 +138,19 @@ class Session:
     def _start(self) -> None:
         self._child = child = Child(self._files, self._limits, self._private)
         self.protections = tuple(child.protections)
-        child.watchdog.allow(max(self._limits.seconds, _LEAST_SECONDS_TO_LOAD))
-        place = "Reading the code"
+        seconds = max(self._limits.seconds, _LEAST_SECONDS_TO_LOAD)
+        child.watchdog.allow(seconds)
+        place, spent = "Reading the code", 0.0
         try:
             reply = child.exchange({"sources": self._sources})
             while "next" in reply:
                 place = _tidy(reply["next"])
-                trusted = bool(reply.get("defines")) or len(self._skipped) < _FATAL_STATEMENTS
-                reply = child.exchange(trusted and place not in self._skipped)
+                # A fresh allowance, or an import could take the blame for the slow demo before it.
+                if spent < seconds and child.watchdog.charged:
+                    spent += child.watchdog.charged
+                    child.watchdog.allow(seconds)
+                patient = spent < seconds and len(self._skipped) < _FATAL_STATEMENTS
+                reply = child.exchange((patient or bool(reply.get("defines"))) and place not in self._skipped)
             lists = [reply.get(key) for key in ("found", "functions", "problems")]
             found, functions, problems = (part if isinstance(part, list) else [] for part in lists)
         except Stopped as stopped:

@@ -31,6 +31,7 @@ class Watchdog:
         self._process = psutil.Process(pid)
         self._output, self._limits = output, limits
         self._lock, self._done = threading.Lock(), threading.Event()
+        self.charged = 0.0
         self.allow(seconds)
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._thread.start()
@@ -39,6 +40,7 @@ class Watchdog:
         """Start a fresh allowance of time and output."""
         with self._lock:
             self._seconds, self._started, self._asleep = seconds, time.monotonic(), 0.0
+            self.charged = 0.0
             self._processor_before = self._processor_last = self.usage()[0]
             self._output.seek(0)
             self._output.truncate()
@@ -89,7 +91,10 @@ class Watchdog:
             return too_much_output(self._limits)
         if resident > self._limits.memory_mb * MEGABYTE:
             return out_of_memory(self._limits)
-        charged = processor - self._processor_before + self._asleep
-        if charged > self._seconds or time.monotonic() - self._started > _CLOCK_ALLOWANCE * self._seconds:
+        self.charged = processor - self._processor_before + self._asleep
+        if (
+            self.charged > self._seconds
+            or time.monotonic() - self._started > _CLOCK_ALLOWANCE * self._seconds
+        ):
             return out_of_time(self._seconds)
         return None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ratecheck.grading.sandbox.limits import MEGABYTE
 from ratecheck.grading.submissions.code import Cells, cells_of
 from ratecheck.grading.submissions.entries import Entry, Unreadable, in_archive
+from ratecheck.grading.submissions.exports import Uploader
 
 MOST_FILES = 500
 MOST_CODE = 2 * MEGABYTE
@@ -18,11 +19,11 @@ _DATA = (".csv", ".tsv", ".txt", ".json", ".npy", ".npz", ".mat", ".dat", ".toml
 
 @dataclass(frozen=True)
 class Submission:
-    """Where one student's files are, and the names and numbers that say whose they are."""
+    """Where one student's files are."""
 
     name: str
     entries: tuple[Entry, ...]
-    identities: tuple[str, ...] = ()
+    uploader: Uploader | None = None
 
 
 @dataclass

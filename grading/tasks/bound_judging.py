@@ -2,6 +2,7 @@
 
 import functools
 import re
+import threading
 from typing import Any
 
 import flint
@@ -15,6 +16,8 @@ from ratecheck.claims.expressions import Relation, symbol
 from ratecheck.grading.tasks.bound_settings import SETTINGS, Point, Setting, points
 
 _BITS = 200
+# The precision is global, and a Dask worker grades in several threads.
+_PRECISION = threading.Lock()
 _CLOSED_FORM = {"sqrt", "exp", "log", "abs", "min", "max", "floor", "ceil", "when"}
 _RELATION = re.compile("[<≤⩽]")
 
@@ -46,9 +49,9 @@ class FalseBound(Exception):
 def tightness(setting_name: str, formula: str) -> float:
     """The mean share of the bound that the worst case reaches. Raises FalseBound."""
     setting = SETTINGS[setting_name]
-    bound = _read(setting, formula)
     shares = []
-    with flint.ctx.workprec(_BITS):
+    with _PRECISION, flint.ctx.workprec(_BITS):
+        bound = _read(setting, formula)
         for point, counts, values, worst in _worst_cases(setting_name):
             stated = evaluate(bound, _Balls(values))
             if stated < worst:

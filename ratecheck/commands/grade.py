@@ -37,6 +37,7 @@ def register(subparsers: Subparsers) -> argparse.ArgumentParser:
 def run(arguments: argparse.Namespace) -> int:
     from ratecheck.basics.files import write_atomically
     from ratecheck.grading.assignments import reading
+    from ratecheck.grading.classes import gradebooks
     from ratecheck.grading.classes.batch import Batch
     from ratecheck.grading.classes.publishing import publish
     from ratecheck.grading.classes.roster import read_roster
@@ -54,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{out}: --out must be a folder of its own, not one of the submissions.")
     submissions = find_submissions(paths, assignment, layout=arguments.layout, leave_out=[out])
     if not (out / "grades.csv").exists():  # an unusable folder should show now, not after an hour's grading
-        write_atomically(out / "grades.csv", "")
+        write_atomically(out / "grades.csv", gradebooks.grades(assignment, {}, ()))
     course_files = [reading.locate(arguments.assignment), *paths, *filter(None, [arguments.roster])]
     private = {out, *(path if path.is_dir() else path.parent for path in course_files)}
     batch = Batch(assignment, submissions, out, tuple(sorted(str(path.resolve()) for path in private)))
@@ -70,10 +71,12 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         batch.run(jobs=arguments.jobs, scheduler=arguments.scheduler, report=report)
     finally:
-        lines, warnings = publish(batch, roster)
-        if len(batch.graded) < len(submissions):
-            lines.append("Run the same command again to grade the rest.")
-        print(*lines, sep="\n", flush=True)
-        for warning in warnings:
-            print("ratecheck: warning:", "".join(filter(str.isprintable, warning)), file=sys.stderr)
+        if batch.graded or batch.failed:
+            _show(*publish(batch, roster))
     return 1 if batch.failed else 0
+
+
+def _show(lines: list[str], warnings: list[str]) -> None:
+    print(*lines, sep="\n", flush=True)
+    for warning in warnings:
+        print("ratecheck: warning:", "".join(filter(str.isprintable, warning)), file=sys.stderr)

@@ -69,6 +69,8 @@ def _parse_lines(lines: list[str], start: int, end: int) -> list[ast.stmt]:
 
 
 def _mend(line: str) -> str:
+    if line.startswith("%pylab"):
+        return "from pylab import *"
     if _RUNS_ITS_LINE.match(line):
         return _RUNS_ITS_LINE.sub(r"\1", line)
     if magic := _MAGIC.match(line):

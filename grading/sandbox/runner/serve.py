@@ -24,6 +24,7 @@ class Channel:
     def __init__(self) -> None:
         self._incoming = os.fdopen(os.dup(0), "rb")
         self._outgoing = os.fdopen(os.dup(1), "wb")
+        self.output = os.dup(2)
         self._lock = threading.Lock()
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
@@ -55,7 +56,7 @@ def main() -> None:
     surroundings.prepare()
     request = channel.exchange({"protections": confine(settings)})
     program = Program()
-    surroundings.reset()
+    surroundings.reset(channel.output)
     for source in request["sources"]:
         program.load(source, lambda place, defines: channel.exchange({"next": place, "defines": defines}))
     reply = {"found": list(program.found), "functions": program.functions, "problems": program.problems}
@@ -65,7 +66,7 @@ def main() -> None:
                 stream.flush()
         request = channel.exchange({**reply, "threads": threading.active_count()})
         try:
-            surroundings.reset()
+            surroundings.reset(channel.output)
             arguments = {name: build(given, channel.ask) for name, given in request["arguments"]}
             reply = {"value": plain(_call(program.found[request["call"]], arguments))}
         except BaseException as error:

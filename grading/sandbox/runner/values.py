@@ -10,6 +10,7 @@ import numpy as np
 
 _MOST_ITEMS = 5000
 _DEEPEST = 6
+_REPEATS_SPARED = 12
 Ask = Callable[[str, list[float]], Any]
 
 
@@ -57,6 +58,9 @@ def build(argument: dict[str, Any], ask: Ask) -> Any:
 
 
 def _oracle(role: str, ask: Ask) -> Callable[[Any], Any]:
+    answers: dict[bytes, Any] = {}
+    repeats = itertools.count(1)
+
     def oracle(x: Any) -> Any:
         point = np.asarray(x, dtype=float)
 
@@ -66,7 +70,10 @@ def _oracle(role: str, ask: Ask) -> Callable[[Any], Any]:
             array = np.array(part, dtype=float).reshape(point.shape)
             return np.matrix(array) if isinstance(x, np.matrix) else array
 
-        answer = ask(role, point.ravel().tolist())
+        # Naive code asks the same question often. A few repeats go through, for the parent to see a loop.
+        if (key := point.tobytes()) not in answers or next(repeats) % _REPEATS_SPARED == 0:
+            answers[key] = ask(role, point.ravel().tolist())
+        answer = answers[key]
         return tuple(map(like_x, answer)) if role == "f_and_grad" else like_x(answer)
 
     oracle.__name__ = oracle.__qualname__ = role

@@ -1,0 +1,71 @@
+"""Stand-ins for plots and progress bars: they cost no time, and need not be installed."""
+
+import builtins
+from collections.abc import Iterator
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+PACKAGES = {"matplotlib", "mpl_toolkits", "pylab", "seaborn", "plotly", "IPython", "ipywidgets", "tqdm"}
+_PLOT_COMMANDS = (
+    *("plot", "semilogx", "semilogy", "loglog", "scatter", "contour", "contourf", "figure", "subplot"),
+    *("subplots", "xlabel", "ylabel", "xlim", "ylim", "title", "legend", "grid", "show", "savefig", "plt"),
+)
+
+
+class Inert:
+    """Accepts whatever is done to a figure or a progress bar."""
+
+    def __init__(self, items: Any = None) -> None:
+        self._items = items
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return _WITH_RESULTS.get(name, Inert())
+
+    def _absorb(self, *_: Any, **__: Any) -> "Inert":
+        return Inert()
+
+    __call__ = __getitem__ = __setitem__ = _absorb
+
+    def __enter__(self) -> "Inert":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        return None
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter([Inert()] if self._items is None else self._items)
+
+
+class _ProgressBar(Inert):
+    def __call__(self, iterable: Any = None, *_: Any, **__: Any) -> Inert:
+        return Inert(iterable)
+
+
+def _subplots(nrows: int = 1, ncols: int = 1, *, squeeze: bool = True, **_: Any) -> tuple[Inert, Any]:
+    axes = np.empty((nrows, ncols), dtype=object)
+    for cell in np.ndindex(nrows, ncols):
+        axes[cell] = Inert()
+    return Inert(), axes.squeeze()[()] if squeeze else axes
+
+
+_WITH_RESULTS: dict[str, Any] = {
+    "subplots": _subplots,
+    "tqdm": _ProgressBar(),
+    "tqdm_notebook": _ProgressBar(),
+    "trange": lambda *bounds, **_: Inert(range(*bounds)),
+}
+
+
+def furnish(module: ModuleType) -> None:
+    names = {name: getattr(Inert(), name) for name in (*_PLOT_COMMANDS, *_WITH_RESULTS)}
+    if module.__name__.endswith("pylab"):  # which also brings NumPy's names
+        for source in (np, np.random, np.linalg):
+            public = [name for name in source.__all__ if name in vars(source) and not name.startswith("_")]
+            names |= {name: vars(source)[name] for name in public}
+        names |= {name: getattr(builtins, name) for name in ("abs", "bool", "max", "min", "pow", "round")}
+        names |= {"np": np, "numpy": np}
+    vars(module).update(names, __getattr__=Inert().__getattr__)

@@ -1,0 +1,114 @@
+"""Right submissions keep every point, and wrong ones lose points on the faulty task alone."""
+
+import re
+
+import numpy as np
+import pytest
+
+from ratecheck import algorithms
+from ratecheck.grading.outputs.text import part_text
+
+
+def test_the_corpus_is_large_enough(corpus):
+    assert len(corpus.FAULTY) >= 40
+    assert len(corpus.CORRECT) >= 15
+
+
+def test_a_right_submission_gets_full_marks(grade, corpus):
+    assert grade(corpus.RIGHT).total == 100
+
+
+def test_a_right_style_loses_nothing(style, grade, corpus, built_in):
+    # benchmarks/grading.py grades every task of every style; here, only those that the style rewrites.
+    rewritten = [task for task in built_in.tasks if re.search(rf"\b{task.id}\b", style[len(corpus.RIGHT) :])]
+    result = grade(style, *(task.id for task in rewritten))
+    assert [part.feedback for parts in result.tasks.values() for part in parts if part.feedback] == []
+    assert result.total == sum(task.points for task in rewritten) > 0
+
+
+def test_a_fault_costs_its_own_task_and_is_explained(fault, grade):
+    neighbour = "project_box" if fault["task"] != "project_box" else "project_ball"
+    result = grade(fault["source"], fault["task"], neighbour, visible_only=True)
+    (faulty,), (other,) = result.tasks.values()
+    assert faulty.score < faulty.points
+    assert other.score == other.points
+    assert fault.get("says", "") in part_text(faulty)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_hidden_cases_alone_catch_every_wrong_answer(corpus, built_in, failures, seed):
+    tasks = {task.id: task for task in built_in.tasks if task.convention.arguments}
+    needs_a_child = ("misspelt-name", "syntax-error", "borrowed-from-ratecheck", "never-shrinks")
+    missed = []
+    for name, fault in corpus.FAULTY.items():
+        if fault["task"] in tasks and name not in needs_a_child:
+            exec(fault["source"], namespace := {})
+            if not any(failures(tasks[fault["task"]], namespace[fault["task"]], seed)):
+                missed.append(name)
+    assert missed == []
+
+
+@pytest.mark.parametrize("seed", [None, 0, 1])
+def test_the_rules_agree_with_the_methods_that_the_theorems_are_checked_on(built_in, failures, seed):
+    methods = {
+        "gradient_descent": algorithms.gradient_descent,
+        "backtracking_descent": algorithms.backtracking,
+        "projected_gradient": algorithms.projected_gradient,
+        "subgradient_method": lambda grad, x0, mu, N: algorithms.subgradient_decaying(grad, x0, mu, 2, N),
+        "nesterov": algorithms.nesterov,
+    }
+    for task in built_in.tasks[:5]:
+        assert list(failures(task, methods[task.id], seed)) == []
+
+
+def test_the_momentum_bug_passes_the_bound_and_fails_the_steps(grade, corpus):
+    (part,) = grade(corpus.FAULTY["misplaced-bracket"]["source"], "nesterov", visible_only=True).tasks[
+        "nesterov"
+    ]
+    full = {check.name: check.score == check.points for check in part.checks}
+    assert full == {"form of the result": True, "update rule": False, "theorem's bound": True}
+    assert 0 < part.score < part.points
+    assert part.feedback.problem.startswith("Step 3 is the first wrong one")
+    assert "2 L |x_0 - x*|^2 / (k + 1)^2" in part.feedback.theorem
+
+
+@pytest.mark.parametrize("number", range(5))
+def test_each_bound_can_fail(number, built_in, failures):
+    task = built_in.tasks[number]
+
+    def stands_still(*arguments):
+        return [next(x for x in arguments if isinstance(x, np.ndarray))] * (arguments[-1] + 1)
+
+    assert any("theorem's bound" in findings for _, findings in failures(task, stands_still, None))
+
+
+@pytest.mark.parametrize("name", ["clipped-gradient", "adaptive-restart", "step-carried-over", "k-plus-one"])
+def test_the_failing_input_is_code_that_reproduces_the_wrong_step(name, grade, corpus):
+    fault = corpus.FAULTY[name]
+    feedback = grade(fault["source"], fault["task"], visible_only=True).tasks[fault["task"]][0].feedback
+    *setup, call = feedback.example.split("\n")
+    exec("\n".join([fault["source"], *setup]), namespace := {})
+    k, shown = re.search(r"goes to x_(\d+) = \(?(.*?)\)?, but", feedback.problem).groups()
+    assert eval(call, namespace)[int(k)] == pytest.approx([float(x) for x in shown.split(",")], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        "float('nan')",
+        "'1.0'",
+        "[]",
+        "[[1, 2], [3]]",
+        "{'a': 1}",
+        "1j",
+        "object()",
+        "10**400",
+        "[None] * 2",
+        "np.ones((2, 2, 2))",
+    ],
+)
+def test_nonsense_earns_nothing(value, built_in, failures):
+    for task in built_in.tasks[0], built_in.tasks[5], built_in.tasks[9]:
+        for _, findings in (found := list(failures(task, lambda *_: eval(value), None))):
+            assert set(findings) & {"update rule", "form of the result", "in the set", "large enough"}
+        assert len(found) == len(list(failures(task, lambda *_: None, None))) > 0

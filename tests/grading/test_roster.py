@@ -1,0 +1,100 @@
+import pytest
+
+from ratecheck.basics.errors import InputError
+from ratecheck.grading.classes.matching import match
+from ratecheck.grading.classes.roster import Student, read_roster
+from ratecheck.grading.submissions.contents import Submission
+from ratecheck.grading.submissions.exports import Uploader, read_name
+
+CANVAS = """\
+Student,ID,SIS User ID,SIS Login ID,Section,Quiz (17)
+    Points Possible,,,,,10
+"Ünus, Student",1101,0042,student-01,A,9
+"Duo, Student",1102,0043,student-02,B,
+"""
+STUDENTS = [
+    Student("Ünus, Student", "1101", "0042", "student-01", section="A"),
+    Student("Duo, Student", "1102", "0043", "student-02", section="B"),
+]
+
+
+def read(tmp_path, content):
+    (path := tmp_path / "roster.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_roster(path)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CANVAS,
+        CANVAS.encode("utf-8-sig"),
+        CANVAS.replace("\n", "\r\n").encode("utf-16"),
+        "sep=;\n" + CANVAS.replace(",", ";").replace("; ", ", "),
+        CANVAS.replace(",", "\t").replace("\t ", ", "),
+        "Optimisation, spring\n\n" + CANVAS + ",,,,,\n\n",
+        CANVAS.replace("SIS Login ID", " sis_login_id ").replace(",1101,", ", 1101.0\u00a0,"),
+        CANVAS.replace("0042", '"=""0042"""').replace("0043", "'0043"),
+        CANVAS + CANVAS,
+    ],
+    ids=range(9),
+)
+def test_a_roster_reads_the_same_however_it_was_saved(tmp_path, saved):
+    assert read(tmp_path, saved) == STUDENTS
+
+
+@pytest.mark.parametrize(
+    ("saved", "says"),
+    [
+        (CANVAS.encode("cp1252"), "roster.csv:3: byte 0xDC"),
+        (CANVAS.replace("1102", "1.1E+11"), "roster.csv:4: the ID 1.1E"),
+        (CANVAS.replace('"Duo, Student"', "Duo, Student") + "x,,,,,,7", "more cells than headings"),
+        (CANVAS.replace('"Duo, Student"', '"Duo, Student'), "quotation mark"),
+        ("a,b\n1,2\n", "no header"),
+        ("Student,ID\n", "no students"),
+    ],
+)
+def test_an_ambiguous_roster_is_refused(tmp_path, saved, says):
+    with pytest.raises(InputError, match=says):
+        read(tmp_path, saved)
+
+
+def test_moodles_two_exports(tmp_path):
+    worksheet = (
+        "Identifier,Full name,Email address,Status\nParticipant 77,Student Duo,s02@example.org,Submitted\n"
+    )
+    gradebook = "First name,Surname,ID number,Email address\nStudent,Duo,43,s02@example.org\n"
+    (by_number,), (by_name,) = read(tmp_path, worksheet), read(tmp_path, gradebook)
+    assert match([Submission("x", (), Uploader("moodle", "Renamed", "77"))], [by_number]).submission_of == {
+        by_number: "x"
+    }
+    assert match([Submission("x", (), Uploader("moodle", "Student Duo", "77"))], [by_name]).submission_of == {
+        by_name: "x"
+    }
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["anything_1101_5_hw.py", "Student-01", "0042", "unusstudent", "student_ünus", "hw1_0042", "0042/hw"],
+)
+def test_what_identifies_a_student(name):
+    matching = match([Submission(name, (), read_name(name)[0])], STUDENTS)
+    assert matching.submission_of == {STUDENTS[0]: name}
+    assert matching.unmatched == [("Duo, Student", "has no submission")]
+
+
+def test_doubt_is_reported_and_never_guessed():
+    roster = [*STUDENTS, Student("Student Duo", "1103")]
+    names = ["duo student", "student-01", "0042", "stranger"]
+    matching = match([Submission(name, ()) for name in names], roster)
+    assert matching.submission_of == {}
+    assert matching.unmatched[:3] == [
+        ("duo student", "fits several students: Duo, Student; Student Duo"),
+        ("stranger", "is not on the roster"),
+        ("Ünus, Student", "has several submissions: student-01; 0042"),
+    ]
+
+
+def test_a_namesake_with_another_canvas_number_is_not_matched():
+    assert (
+        match([Submission("x", (), Uploader("canvas", "duostudent", "9999"))], STUDENTS).submission_of == {}
+    )
