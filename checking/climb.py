@@ -18,7 +18,7 @@ from ratecheck.strategies.grids import Grid, Kind
 from ratecheck.strategies.source import Source, Tape
 
 _STARTS = 8
-_LARGEST_SIZE = 1e9
+_LARGEST_SIZE, _LARGEST_ODDS = 1e9, 1e12
 _SMALL = {
     grids.DIMENSION: (fmpq(0), fmpq(1)),
     grids.COUNT: tuple(count for count in grids.COUNT.values if count < 25),
@@ -39,7 +39,7 @@ def _stepped(grid: Grid, value: Rational, step: float) -> Rational:
     if value in (low, high):
         inward = nearby(min(abs(step), 2.0) / 4, 2)
         return value + (inward if value == low else -inward) * (high - low)
-    odds = nearby(to_float(value / (1 - value)) * factor, digits)
+    odds = nearby(min(max(to_float(value / (1 - value)) * factor, 1 / _LARGEST_ODDS), _LARGEST_ODDS), digits)
     return min(max(odds / (1 + odds), low), high)
 
 

@@ -30,7 +30,8 @@ class Searched:
     violation: Finding | None
 
 
-def search(statement: Statement, *, seed: int, examples: int, certify: bool = True) -> Searched:
+def search(statement: Statement, *, seed: int, examples: int, second_look: bool = True) -> Searched:
+    """Without `second_look`, a counterexample that does not shrink well is left as it is."""
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         probe(statement)
@@ -39,7 +40,7 @@ def search(statement: Statement, *, seed: int, examples: int, certify: bool = Tr
         effort = max(examples, 100) if trials.examples else 0
         climb(trials, _CLIMB * effort)
         _settle_close_calls(trials)
-        exploration = None if trials.violation else explore(statement, seed=seed, certify=certify)
+        exploration = None if trials.violation else explore(statement, seed=seed)
         if exploration and not exploration.applies:
             climb(trials, _CLIMB_ALONE * effort)
             _settle_close_calls(trials)
@@ -49,7 +50,11 @@ def search(statement: Statement, *, seed: int, examples: int, certify: bool = Tr
             exploration and exploration.violation,
         ]
         violation = min(filter(None, found), key=size, default=None)
-        return Searched(trials, exploration, violation and _plainest(statement, seed, violation))
+        return Searched(
+            trials,
+            exploration,
+            _plainest(statement, seed, violation) if violation and second_look else violation,
+        )
 
 
 def _plainest(statement: Statement, seed: int, violation: Finding) -> Finding:

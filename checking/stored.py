@@ -21,6 +21,10 @@ def write_results(path: Path, results: Iterable[Result], *, complete: bool = Tru
     """`complete` is false for a run that was interrupted."""
     claims = [result.as_dict() for result in results]
     document = {"format": FORMAT, "ratecheck": version("ratecheck"), "complete": complete, "claims": claims}
+    write_json(path, document)
+
+
+def write_json(path: Path, document: dict[str, Any]) -> None:
     write_atomically(path, json.dumps(_finite(document), indent=1, allow_nan=False) + "\n")
 
 
@@ -45,6 +49,7 @@ def read_results(path: Path) -> tuple[list[Result], bool]:
         not isinstance(document, dict)
         or not isinstance(document.get("claims"), list)
         or "format" not in document
+        or "kind" in document
     ):
         raise InputError(f"{path}: not a results file. Write one with: ratecheck check --json PATH")
     if document["format"] != FORMAT:

@@ -1,0 +1,81 @@
+"""Changing a claim by editing its text, so that every mutant is a claim that a user could have written."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ratecheck.claims.claim import Claim
+from ratecheck.claims.syntax import Node, parse
+
+
+@dataclass(frozen=True)
+class Change:
+    kind: str  # hypothesis, range, constant or index
+    description: str
+    fields: dict[str, Any]  # those of the claim that it replaces
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One entry of a claim's `where` or `holds`."""
+
+    claim: Claim
+    field: str
+    place: int
+
+    @property
+    def text(self) -> str:
+        return str(getattr(self.claim, self.field)[self.place])
+
+    @property
+    def tree(self) -> Node:
+        return parse(self.text, self.field)
+
+    def quote(self, node: Node) -> str:
+        return self.text[slice(*node.span)]
+
+    def scaled(self, node: Node, factor: str) -> str:
+        bare = node.kind in ("name", "number", "call", "index", "power", "product")
+        bare = bare and not (node.kind == "product" and node.parts[0].kind == "number")
+        return self.edited(node, f"{factor}*{self.quote(node)}" if bare else f"{factor}*({self.quote(node)})")
+
+    def edited(self, node: Node, replacement: str) -> str:
+        return self.text[: node.span[0]] + replacement + self.text[node.span[1] :]
+
+    def with_sign(self, comparison: Node, link: int, sign: str) -> str:
+        left, right = comparison.parts[link : link + 2]
+        return f"{self.text[: left.span[1]]} {sign} {self.text[right.span[0] :]}"
+
+    def links(self) -> Iterator[tuple[Node, int]]:
+        """Each comparison that the formula asserts, with the place of each sign in it."""
+        tests = [node.parts[1] for node in self.tree.walk() if node.kind == "if"]
+        for node in self.tree.walk():
+            if node.kind == "compare" and node not in tests:
+                yield from ((node, link) for link in range(len(node.signs)))
+
+    def change(self, kind: str, description: str, *replacements: str) -> Change:
+        entries = list(getattr(self.claim, self.field))
+        if self.field == "holds":  # the other conclusions are true, and would only cost time
+            return Change(kind, description, {"holds": list(replacements)})
+        entries[self.place : self.place + 1] = replacements
+        return Change(kind, description, {self.field: entries})
+
+
+def formulas(claim: Claim, field: str) -> list[Formula]:
+    return [Formula(claim, field, place) for place in range(len(getattr(claim, field)))]
+
+
+def renamed(claim: Claim, old: str, new: str) -> dict[str, Any]:
+    def rename(text: str) -> str:
+        spans = sorted(
+            (n.span for n in parse(text, "claim").walk() if n.kind == "name" and n.text == old), reverse=True
+        )
+        for start, end in spans:
+            text = text[:start] + new + text[end:]
+        return text
+
+    return {
+        "where": [rename(text) for text in claim.where],
+        "holds": [rename(text) for text in claim.holds],
+        "let": {name: rename(text) for name, text in claim.let.items()},
+    }

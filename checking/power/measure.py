@@ -1,0 +1,106 @@
+"""Running the ordinary search on a claim's mutants."""
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ratecheck.basics.errors import InputError
+from ratecheck.checking.check import check_claim, doubts
+from ratecheck.checking.counterexample import record
+from ratecheck.checking.identities import identities
+from ratecheck.checking.power.conclusions import stronger_conclusions
+from ratecheck.checking.power.edits import Change
+from ratecheck.checking.power.hypotheses import weaker_hypotheses
+from ratecheck.checking.search import search
+from ratecheck.claims.claim import MATHEMATICS, Claim
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Mutant:
+    kind: str
+    description: str
+    claim: dict[str, Any]
+    # refuted; proved (an identity); certified (at the values in `scopes`); survived; or inconclusive
+    status: str
+    counterexample: dict[str, Any] | None = None
+    scopes: list[str] = field(default_factory=list)
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Power:
+    id: str
+    expected: str
+    verdict: str  # of the claim itself; only one that held has mutants
+    tightness: float | None
+    mutants: list[Mutant]
+    error: str | None = None
+
+    @property
+    def can_fail(self) -> bool:
+        return any(mutant.status == "refuted" for mutant in self.mutants)
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict == self.expected and (self.verdict != "held" or self.can_fail)
+
+
+def mutants_of(claim: Claim, tightness: float | None) -> Iterator[tuple[Change, Claim]]:
+    seen = [claim]
+    for change in (*stronger_conclusions(claim, tightness), *weaker_hypotheses(claim)):
+        try:
+            mutant = _without_idle_parameters(claim, change)
+        except InputError:  # such as a method that needs the constant which was dropped
+            continue
+        if mutant not in seen:
+            seen.append(mutant)
+            yield change, mutant
+
+
+def _without_idle_parameters(claim: Claim, change: Change) -> Claim:
+    try:
+        return dataclasses.replace(claim, **change.fields)
+    except InputError:
+        if set(change.fields) != {"holds"}:
+            raise
+        # A parameter that only the other conclusions use must stay in use.
+        return dataclasses.replace(claim, holds=[*change.fields["holds"], *claim.holds])
+
+
+def try_mutant(change: Change, mutant: Claim, *, seed: int, examples: int, tidy: bool = False) -> Mutant:
+    fields = {name: value for name, value in mutant.as_dict().items() if name in MATHEMATICS}
+    blank = Mutant(change.kind, change.description, fields, "inconclusive")
+    statement = mutant.statement
+    try:
+        searched = search(statement, seed=seed, examples=examples, second_look=tidy)
+    except InputError as error:
+        return dataclasses.replace(blank, reason=str(error))
+    if searched.violation:
+        return dataclasses.replace(
+            blank, status="refuted", counterexample=record(statement, searched.violation)
+        )
+    if reasons := doubts(searched):
+        return dataclasses.replace(blank, reason=" ".join(reasons))
+    proved = identities(statement)
+    certified = [
+        c for c in (searched.exploration.certificates if searched.exploration else []) if c["factor"] == "1"
+    ]
+    for status, evidence in (("proved", proved), ("certified", proved + certified)):
+        if len({certificate["relation"] for certificate in evidence}) == len(statement.conclusions):
+            return dataclasses.replace(
+                blank, status=status, scopes=[certificate["scope"] for certificate in evidence]
+            )
+    return dataclasses.replace(blank, status="survived")
+
+
+def measure_power(claim: Claim, *, seed: int, examples: int, tidy: bool = False) -> Power:
+    """With `tidy`, time is spent on making the counterexamples readable."""
+    result = check_claim(claim, seed, examples)
+    candidates = mutants_of(claim, result.tightness) if result.verdict == "held" else ()
+    mutants = [
+        try_mutant(change, mutant, seed=seed, examples=examples, tidy=tidy) for change, mutant in candidates
+    ]
+    return Power(claim.id, claim.expect, result.verdict, result.tightness, mutants, result.error)

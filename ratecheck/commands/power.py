@@ -1,0 +1,62 @@
+"""ratecheck power"""
+
+import argparse
+import functools
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ratecheck.basics.errors import InputError
+from ratecheck.commands import Subparsers
+from ratecheck.commands._search_options import (
+    add_effort,
+    add_selectors,
+    add_workers,
+    gather,
+    require_writable,
+)
+
+if TYPE_CHECKING:
+    from ratecheck.checking.power.measure import Power
+
+_SHOWN_IN_FULL = 5
+
+
+def register(subparsers: Subparsers) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser("power", help="find which hypotheses a claim needs, and how tight it is")
+    add_selectors(parser)
+    parser.add_argument("--json", type=Path, metavar="PATH", help="write every mutant with its evidence")
+    add_effort(parser)
+    add_workers(parser)
+    return parser
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from dataclasses import asdict
+
+    from ratecheck.checking.parallel import completed
+    from ratecheck.checking.power.measure import FORMAT, measure_power
+    from ratecheck.checking.stored import write_json
+    from ratecheck.reports.power import claim_lines, summary_lines
+    from ratecheck.theorems import select
+
+    claims = select(arguments.selectors)
+    require_writable([arguments.json], arguments.selectors)
+
+    in_full = len(claims) <= _SHOWN_IN_FULL
+
+    def finish(powers: "list[Power]", complete: bool) -> None:
+        if arguments.json:
+            entries = [asdict(power) for power in powers]
+            write_json(
+                arguments.json, {"format": FORMAT, "kind": "power", "complete": complete, "claims": entries}
+            )
+        for power in powers:
+            print(*claim_lines(power, in_full=in_full), "", sep="\n")
+        print(*summary_lines(powers), sep="\n")
+
+    measure = functools.partial(measure_power, seed=arguments.seed, examples=arguments.examples, tidy=in_full)
+    jobs = completed(measure, claims, jobs=arguments.jobs, scheduler=arguments.scheduler)
+    powers = gather(jobs, len(claims), "Mutating", finish)
+    if errors := [power.error for power in powers if power.error]:
+        raise InputError("\n".join(errors))
+    return 0 if all(power.as_expected for power in powers) else 1
