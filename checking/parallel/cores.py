@@ -1,0 +1,27 @@
+"""Jobs on the cores of this machine."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from typing import Any, NamedTuple
+
+from ratecheck.basics.errors import InputError
+from ratecheck.checking.parallel.pool import Pool
+
+
+class Backend(NamedTuple):
+    submit: Callable[[bytes], Any]  # from a packed job to a future
+    reply: Callable[[Any], bytes]  # of a future that is done
+    window: Callable[[], int]  # how many jobs to have in flight; asked again while they run
+
+
+@contextmanager
+def cores(count: int) -> Iterator[Backend]:
+    # The pool closes first, which frees the threads that wait on it.
+    with ThreadPoolExecutor(count) as threads, closing(Pool()) as pool:
+        try:
+            for _ in range(count):
+                pool.grow()
+        except OSError as error:
+            raise InputError(f"{count} workers cannot be started: {error.strerror}. Lower --jobs.") from None
+        yield Backend(lambda job: threads.submit(pool.run, job), Future.result, lambda: 2 * count)
