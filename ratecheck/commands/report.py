@@ -1,0 +1,42 @@
+"""ratecheck report"""
+
+import argparse
+from pathlib import Path
+
+from ratecheck.commands import Subparsers
+from ratecheck.commands._search_options import require_writable
+
+
+def register(subparsers: Subparsers) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser(
+        "report",
+        help="write the report or the table from stored results",
+        description="Render stored results, with no search and without running any method file. "
+        "With neither --html nor --csv, the report goes beside the results, as RESULTS.html.",
+    )
+    parser.add_argument("results", type=Path, metavar="RESULTS.json")
+    parser.add_argument("--html", type=Path, metavar="PATH", help="write the report")
+    parser.add_argument("--csv", type=Path, metavar="PATH", help="write a table, a row for each claim")
+    parser.add_argument("--title", metavar="TEXT", help="head the report with this, such as a course's name")
+    return parser
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ratecheck.basics.files import write_atomically
+    from ratecheck.checking.stored import read_results
+    from ratecheck.reports.html import render_report
+    from ratecheck.reports.tables import results_table, write_csv
+    from ratecheck.reports.tidy import tidy
+
+    results, complete = read_results(arguments.results)
+    page = arguments.html or (None if arguments.csv else arguments.results.with_suffix(".html"))
+    require_writable([page, arguments.csv], [arguments.results])
+    if page:
+        write_atomically(page, render_report(results, complete=complete, title=arguments.title))
+        print(f"Wrote {page}")
+    if arguments.csv:
+        write_csv(arguments.csv, results_table(map(tidy, results)))
+        print(f"Wrote {arguments.csv}")
+    if not complete:
+        print("The run was interrupted, so these are only the claims that it had finished.")
+    return 0

@@ -1,0 +1,70 @@
+"""A stored counterexample as formulas with its numbers."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from ratecheck.checking.board import board, show_number, show_point, show_sides
+from ratecheck.claims.instance import Instance
+from ratecheck.claims.syntax import parse
+from ratecheck.claims.typeset import latex
+
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "<": "<", ">": ">"}
+
+
+@dataclass(frozen=True)
+class Blackboard:
+    """All in LaTeX, but for the remarks."""
+
+    objects: list[str]  # the function and the set
+    values: list[str]
+    remarks: list[str]
+    relation: str
+    numbers: str  # the relation with its two sides worked out
+    exact: bool
+    dimension: int
+
+
+def _typeset(text: str) -> str:
+    return latex(parse(text, "claim"))
+
+
+def _numbers(shown: str) -> str:
+    """Numbers as the terminal shows them, in LaTeX."""
+    if shown[0].isalpha():
+        return rf"\text{{{shown}}}"
+    shown = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", shown)
+    shown = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", shown)
+    shown = re.sub(r"≈([^,)]*?)(?= \\cdot|[,)]|$)", r"\1\\dots", shown)
+    return shown.replace("(", r"\left(").replace(")", r"\right)") if "frac" in shown else shown
+
+
+def _equation(name: str, shown: str) -> str:
+    left = _typeset(re.sub(r"^x0$", "x[0]", name))
+    return rf"{left} \approx {_numbers(shown[1:])}" if shown[0] == "≈" else f"{left} = {_numbers(shown)}"
+
+
+def blackboard(stored: Mapping[str, Any], claim: Mapping[str, Any], instance: Instance) -> Blackboard:
+    shown = board(instance, has_function="function" in claim)
+    objects = [f"f(x) = {_typeset(claim['objective'])}"] if "objective" in claim else []
+    if shown.formula is not None:
+        objects.append(f"f(x) = {sympy.latex(shown.formula)}".replace(r"\text{for}\: ", r"\text{if }"))
+    if shown.constraints:
+        rules = r",\ ".join(map(sympy.latex, shown.constraints))
+        objects.append(rf"C = \left\{{ x : {rules} \right\}}")
+    values = [_equation(name, show_point(point)) for name, point in shown.points.items()]
+    values += [_equation(name, show_number(value)) for name, value in stored["values"].items()]
+    values += [_equation(name, str(value)) for name, value in (stored["index"] or {}).items()]
+    left, right = show_sides(stored)
+    return Blackboard(
+        objects,
+        values,
+        shown.remarks,
+        _typeset(stored["relation"]),
+        f"{_numbers(left)} {_SIGNS[stored['op']]} {_numbers(right)}",
+        stored["exact"] is True,
+        instance.problem.dimension,
+    )

@@ -1,0 +1,106 @@
+"""A counterexample in one or two dimensions, drawn."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from contourpy import contour_generator
+
+from ratecheck.problems.arithmetic import Array
+from ratecheck.reports.html.replay import Replay
+from ratecheck.reports.html.svg import BOTTOM, LEFT, RIGHT, TOP, Axis, Canvas, Figure, Point
+
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SAME_SPOT = 9  # on the canvas
+_HEADING = "The counterexample, drawn"
+
+
+def _named(scene: Replay) -> dict[str, Array]:
+    ends = {f"x{k}": scene.iterates[k] for k in (0, len(scene.iterates) - 1) if scene.iterates}
+    return {
+        name.replace("_star", "*").replace("_plus", "⁺").translate(_LOWERED): point
+        for name, point in {**ends, **scene.points}.items()
+    }
+
+
+def _label(canvas: Canvas, places: dict[str, Point]) -> None:
+    """Points on one spot share a label."""
+    spots: dict[Point, list[str]] = {}
+    for name, place in places.items():
+        here = canvas.at(place)
+        spots.setdefault(next((s for s in spots if math.dist(s, here) < _SAME_SPOT), here), []).append(name)
+    taken: list[Point] = []
+    for (x, y), names in spots.items():
+        crowded = any(abs(x - u) < 34 and abs(y - 9 - v) < 13 for u, v in taken)
+        taken.append((x, y + 17 if crowded or y < TOP + 16 else y - 9))
+        canvas.label(taken[-1], ", ".join(names), "name")
+
+
+def _on_a_line(scene: Replay, named: dict[str, Array]) -> Canvas:
+    places = [float(point[0]) for point in (*named.values(), *scene.iterates)]
+    across = Axis.around(places, pad=0.3)
+    grid = np.linspace(across.low, across.high, 136)
+
+    def graph(x: float) -> Point:
+        return x, float(scene.f(np.array([x]))) if scene.f else 0.0
+
+    curve = [point for point in map(graph, sorted([*grid, *places])) if math.isfinite(point[1])]
+    up = Axis.around((y for _, y in curve), pad=0.14)
+    canvas = Canvas(across, up)
+    canvas.axes("x", grid=scene.f is not None, levels=scene.f is not None)
+    if scene.project:
+        reach = across.high - across.low
+        low, high = (float(scene.project(np.array([x]))[0]) for x in (grid[0] - reach, grid[-1] + reach))
+        canvas.line([(low, up.low), (low, up.high), (high, up.high), (high, up.low)], "region", closed=True)
+    canvas.line(curve if scene.f else [curve[0], curve[-1]], "graph" if scene.f else "level")
+    _mark(canvas, [graph(x[0]) for x in scene.iterates], {name: graph(x[0]) for name, x in named.items()})
+    return canvas
+
+
+def _in_the_plane(scene: Replay, named: dict[str, Array]) -> Canvas:
+    points = np.array([*named.values(), *scene.iterates], dtype=float)
+    shape = np.array([RIGHT - LEFT, BOTTOM - TOP]) / (BOTTOM - TOP)  # one scale, so that angles are true
+    middle = (points.max(axis=0) + points.min(axis=0)) / 2
+    half = shape * (0.75 * (np.ptp(points, axis=0) / shape).max() or 1.0)
+    low, high = middle - half, middle + half
+    canvas = Canvas(Axis(low[0], high[0]), Axis(low[1], high[1]))
+    canvas.axes("x₁ across, x₂ up", grid=False)
+    if scene.project:
+        # The projection of a large circle runs along the set's boundary, or outside the picture.
+        turns = np.linspace(0, 2 * np.pi, 240)
+        circle = middle + 3 * half[0] * np.column_stack([np.cos(turns), np.sin(turns)])
+        canvas.line([_pair(scene.project(point)) for point in circle], "region", closed=True)
+    if scene.f:
+        xs, ys = np.linspace(low[0], high[0], 46), np.linspace(low[1], high[1], 30)
+        heights = np.array([[scene.f(np.array([x, y])) for x in xs] for y in ys], dtype=float)
+        contours = contour_generator(xs, ys, heights, line_type="Separate")
+        for level in np.unique(np.nanquantile(heights, np.linspace(0.1, 0.96, 9) ** 2)):
+            for line in contours.lines(level):
+                canvas.line(map(_pair, np.asarray(line)), "level")
+    _mark(canvas, [*map(_pair, scene.iterates)], {name: _pair(x) for name, x in named.items()})
+    return canvas
+
+
+def _pair(point: Array) -> Point:
+    return float(point[0]), float(point[1])
+
+
+def _mark(canvas: Canvas, iterates: list[Point], places: dict[str, Point]) -> None:
+    canvas.line(iterates, "steps")
+    canvas.dots([place for place in places.values() if place not in iterates], "point")
+    canvas.dots(iterates, "steps")
+    _label(canvas, places)
+
+
+def drawing(scene: Replay) -> Iterator[Figure]:
+    named = _named(scene)
+    if not named:
+        return
+    flat = scene.dimension == 1
+    canvas = (_on_a_line if flat else _in_the_plane)(scene, named)
+    legend = [
+        *[("graph", "f") if flat else ("level", "level sets of f")] * (scene.f is not None),
+        *[("region", "the set C")] * (scene.project is not None),
+        *[("steps", "iterates")] * bool(scene.iterates),
+    ]
+    yield Figure(_HEADING, canvas.svg(f"{_HEADING}, with the points {', '.join(named)}"), legend)

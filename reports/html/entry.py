@@ -1,0 +1,105 @@
+"""One claim as the page shows it."""
+
+import functools
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from ratecheck.checking.result import Result
+from ratecheck.claims.claim import ERRATUM_KINDS
+from ratecheck.claims.instance import Instance
+from ratecheck.reports.html import plots
+from ratecheck.reports.html.blackboard import Blackboard, blackboard
+from ratecheck.reports.html.drawing import drawing
+from ratecheck.reports.html.replay import replay
+from ratecheck.reports.html.scopes import Scope, summarise
+from ratecheck.reports.html.svg import Figure, number
+from ratecheck.reports.reproduce import reproduction
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Correction:
+    id: str
+    title: str
+    typeset: Mapping[str, Sequence[str]]
+    entry: "Entry | None"  # None if it was not in the run
+
+
+@dataclass(frozen=True)
+class Evidence:
+    board: Blackboard | None
+    drawing: list[Figure]
+    figures: list[Figure]
+    sentences: list[str]
+    scopes: list[Scope]
+    command: str
+    is_damaged: bool  # some of the stored data could not be read
+
+
+@dataclass(eq=False)
+class Entry:
+    result: Result
+    anchor: str
+    correction: Correction | None = None
+    corrects: list["Entry"] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return self.result.claim.get("title") or self.result.id
+
+    @property
+    def topic(self) -> str:
+        return self.result.claim.get("topic") or "Other claims"
+
+    @property
+    def kind(self) -> str:
+        """Of erratum, or empty. A claim is called one only once the violation has been found."""
+        return ERRATUM_KINDS.get(self.result.claim.get("erratum", ""), "") if self.is_violated else ""
+
+    @property
+    def is_violated(self) -> bool:
+        return self.result.verdict == "violated"
+
+    @property
+    def works(self) -> list[str]:
+        """The prefixes of its source tags, each of which names a set of notes."""
+        return list(dict.fromkeys(source.partition(":")[0] for source in self.result.sources))
+
+    def tightness(self, places: int) -> str:
+        """Rounded towards zero, so that 1 means that the bound was reached to the solver's accuracy."""
+        share = self.result.tightness or 0.0
+        if abs(share) > 100:
+            return number(share)
+        return f"{math.floor((share + 1e-6) * 10**places) / 10**places:.{places}f}"
+
+    @functools.cached_property
+    def evidence(self) -> Evidence:
+        result, faults = self.result, []
+
+        def attempt(build: Callable[[], Iterable[T]]) -> list[T]:
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")
+                    return list(build())
+            except Exception as error:  # free-form stored data can fail in any way; the page then says so
+                faults.append(error)
+                return []
+
+        stored = result.counterexample or {}
+        instances = attempt(lambda: [Instance.from_dict(stored["instance"])] if stored else [])
+        boards = attempt(lambda: [blackboard(stored, result.claim, each) for each in instances])
+        small = [each for each in instances if each.problem.dimension <= 2]
+        charts = (plots.run_figure, plots.worst_case_figures, plots.cloud_figure, plots.spread_figure)
+        return Evidence(
+            board=boards[0] if boards else None,
+            drawing=attempt(lambda: [figure for each in small for figure in drawing(replay(result, each))]),
+            figures=[figure for chart in charts for figure in attempt(functools.partial(chart, result))],
+            sentences=attempt(lambda: plots.worst_case_sentences(result)),
+            scopes=summarise(result.certificates),
+            command="".join(attempt(lambda: [reproduction(result)])),
+            is_damaged=bool(faults),
+        )

@@ -1,0 +1,68 @@
+"""A stored counterexample in floats, ready to draw. No code of a user's runs: only built-in methods do."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ratecheck.checking.result import Result
+from ratecheck.claims import limits
+from ratecheck.claims.claim import MATHEMATICS, Claim
+from ratecheck.claims.evaluate import evaluate
+from ratecheck.claims.instance import Instance
+from ratecheck.claims.method import BUILT_IN, TooLong
+from ratecheck.claims.rough_scene import RoughScene
+from ratecheck.claims.syntax import parse
+from ratecheck.claims.translate import Translator
+from ratecheck.claims.vocabulary import VECTOR
+from ratecheck.problems.arithmetic import FLOATS, Array
+from ratecheck.problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Replay:
+    dimension: int
+    f: Callable[[Array], Any] | None
+    project: Callable[[Array], Array] | None
+    points: dict[str, Array]
+    iterates: list[Array] = field(default_factory=list)
+
+
+def replay(result: Result, instance: Instance) -> Replay:
+    claim, problem = result.claim, Problem(instance.problem)
+    points = {name: FLOATS.array(point) for name, point in instance.points.items()}
+    has_function = "function" in claim
+    plain = Replay(
+        problem.dimension,
+        problem.f if has_function else None,
+        problem.project if instance.problem.region else None,
+        {**points, "x_star": problem.x_star} if has_function else points,
+        [np.array(x, dtype=float) for x in (result.closest or {}).get("iterates") or ()],
+    )
+    if claim.get("method") not in (None, *BUILT_IN) or instance.horizon > limits.HORIZON:
+        return plain
+    rebuilt = Claim(**{name: claim[name] for name in MATHEMATICS if name in claim})
+    scene = RoughScene(rebuilt.statement, instance)
+    try:
+        return replace(
+            plain,
+            f=scene.problem.f if has_function or rebuilt.objective else None,
+            points={**plain.points, **dict(_defined_points(rebuilt, scene))},
+            iterates=scene.iterates if rebuilt.method else [],
+        )
+    except TooLong:
+        return plain
+
+
+def _defined_points(claim: Claim, scene: RoughScene) -> Iterator[tuple[str, Array]]:
+    """The vectors in `let` that the claim gives to an oracle or gets from a projection: the others are directions."""
+    statement, text = claim.statement, " ".join([*claim.holds, *claim.where, *claim.let.values()])
+    translator = Translator(statement.vocabulary, "let", "", whole_numbers=set(statement.whole_numbers))
+    for name, formula in claim.let.items():
+        term = translator.definitions[name] = replace(translator, formula=formula).term(parse(formula, "let"))
+        is_point = formula.startswith("project(") or any(
+            f"{f}({name})" in text for f in ("f", "grad", "project")
+        )
+        if term.kind == VECTOR and is_point:
+            yield name, scene.plain(evaluate(term.expression, scene))

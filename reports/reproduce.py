@@ -1,0 +1,72 @@
+"""The command, or failing that the Python, that checks a result's claim again."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Any
+
+from ratecheck.checking.result import Result
+from ratecheck.claims.claim import MATHEMATICS
+from ratecheck.theorems import catalogue
+
+
+def reproduction(result: Result) -> str:
+    """To be run from the current folder. Empty if the result does not hold its claim."""
+    effort = {"seed": result.seed, "examples": result.requested_examples or 200}
+    if result.file is not None or _is_in_catalogue(result):
+        target = result.id if result.file is None else _nearby(result.file)
+        options = [word for name, value in effort.items() for word in (f"--{name}", str(value))]
+        return shlex.join(
+            ["ratecheck", "check", f"./{target}" if target.startswith("-") else target, *options]
+        )
+    return _in_python(result, effort) if "holds" in result.claim else ""
+
+
+def _is_in_catalogue(result: Result) -> bool:
+    known = next((claim.as_dict() for claim in catalogue() if claim.id == result.id), None)
+    return known is not None and (
+        not result.claim or all(known.get(name) == result.claim.get(name) for name in MATHEMATICS)
+    )
+
+
+def _nearby(path: str) -> str:
+    """Relative where it can be, so that the line also works in another checkout."""
+    try:
+        return Path(path).relative_to(Path.cwd()).as_posix()
+    except (ValueError, OSError):
+        return path
+
+
+def _method(reference: Any) -> tuple[list[str], str]:
+    """The lines that must come first, and the method as an argument."""
+    if not isinstance(reference, str) or reference.startswith("<"):
+        return ["# The method has no name that can be imported: define it here as `method`."], "method"
+    file, _, name = reference.rpartition(":")
+    # A module of a package may use relative imports, so it cannot be run as a lone file.
+    modules, folder = [Path(file).stem] * (Path(file).stem != "__init__"), Path(file).parent
+    is_packaged = False
+    while folder.name.isidentifier() and os.path.isfile(folder / "__init__.py"):
+        modules, folder, is_packaged = [folder.name, *modules], folder.parent, True
+    if is_packaged and all(word.isidentifier() for word in (*modules, name)):
+        return [f"from {'.'.join(modules)} import {name}"], name
+    return [], repr(f"{_nearby(file)}:{name}" if file else name)
+
+
+def _in_python(result: Result, effort: dict[str, int]) -> str:
+    fields = {"id": repr(result.id)}
+    fields |= {name: repr(result.claim[name]) for name in MATHEMATICS if name in result.claim}
+    if result.expected != "held":
+        fields["expect"] = repr(result.expected)
+    preamble: list[str] = []
+    if "method" in fields:
+        preamble, fields["method"] = _method(result.claim["method"])
+    return "\n".join(
+        [
+            "import ratecheck",
+            *preamble,
+            "claim = ratecheck.Claim(",
+            *(f"    {name}={value}," for name, value in fields.items()),
+            ")",
+            "print(ratecheck.check(claim, seed={seed}, examples={examples}))".format(**effort),
+        ]
+    )
