@@ -3,7 +3,6 @@
 import os
 import shlex
 from pathlib import Path
-from typing import Any
 
 from ratecheck.checking.result import Result
 from ratecheck.claims.claim import MATHEMATICS
@@ -37,10 +36,11 @@ def _nearby(path: str) -> str:
         return path
 
 
-def _method(reference: Any) -> tuple[list[str], str]:
+def _method(reference: str) -> tuple[list[str], str]:
     """The lines that must come first, and the method as an argument."""
-    if not isinstance(reference, str) or reference.startswith("<"):
-        return ["# The method has no name that can be imported: define it here as `method`."], "method"
+    if reference.startswith("<"):  # a lambda, a closure, or a function of a notebook
+        name = reference[1:-1] if reference[1:-1].isidentifier() else "method"
+        return [f"# The method cannot be imported, so run this where `{name}` is defined."], name
     file, _, name = reference.rpartition(":")
     # A module of a package may use relative imports, so it cannot be run as a lone file.
     modules, folder = [Path(file).stem] * (Path(file).stem != "__init__"), Path(file).parent

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 _LONGEST = 6000  # characters
 _MACROS = re.compile(r"\\(re)?new|\\def|\\let|\\Declare")  # their expansion has no bound
@@ -23,17 +23,37 @@ _OPENING, _CLOSING = set("([{⟨"), set(")]}⟩")
 _LIMITS = {"min", "max"}
 
 
+def formula(latex: str, unlike: Sequence[str] | None = None) -> Markup:
+    """Browsers never break a <math>, so each term gets its own. A line breaks at a relation first.
+
+    With `unlike`, the terms that none of those formulas has are marked. What cannot be typeset is shown as
+    it was written.
+    """
+    sides = _sides(latex)
+    if not sides:
+        return Markup("<code>{}</code>").format(latex)
+    terms = {term for side in sides for term in side}
+    shared = {term for other in unlike or () for side in _sides(other) for term in side}
+    marked = set() if unlike is None else terms - shared or terms
+    opening = {False: '<math displaystyle="true">', True: '<math displaystyle="true" class="differs">'}
+    written = ("".join(f"{opening[term in marked]}{term}</math>" for term in side) for side in sides)
+    return Markup(f'<span class="formula"><span>{"</span><span>".join(written)}</span></span>')
+
+
 @functools.lru_cache(maxsize=4096)
-def formula(latex: str) -> Markup:
-    """What cannot be typeset is shown as it was written."""
-    if len(latex) <= _LONGEST and not _MACROS.search(latex):
-        try:
-            row = convert_to_element(latex, display="block")[0]
-            _refine(row, in_script=False)
-            return Markup('<span class="formula">{}</span>').format(_wrapping(list(row)))
-        except Exception:  # the converter's errors share no other base
-            pass
-    return Markup("<code>{}</code>").format(latex)
+def _sides(latex: str) -> list[list[str]]:
+    """The MathML of each term of each side; nothing if the LaTeX cannot be used."""
+    if len(latex) > _LONGEST or _MACROS.search(latex):
+        return []
+    try:
+        row = convert_to_element(latex, display="block")[0]
+        _refine(row, in_script=False)
+        return [
+            ["".join(map(_written, term)) for term in _split(side, _SIGNS)]
+            for side in _split(list(row), _RELATIONS)
+        ]
+    except Exception:  # the converter's errors share no other base
+        return []
 
 
 def _sign(node: Element) -> str:
@@ -43,7 +63,7 @@ def _sign(node: Element) -> str:
 
 def _refine(parent: Element, *, in_script: bool) -> None:
     """TeX's spacing, where a browser's own differs."""
-    before: Element | None = None
+    awaits_operand, in_norm = True, False
     for place, node in enumerate(parent):
         sign, is_script = _sign(node), in_script or (parent.tag in _SCRIPTS and place > 0)
         if node.tag == "msub" and sign in _LIMITS:
@@ -51,50 +71,45 @@ def _refine(parent: Element, *, in_script: bool) -> None:
         elif node.tag == "mo" and sign in _LIMITS:
             node.attrib.update(lspace="0", rspace="0.17em" if parent.tag == "munder" else "0")
             node.set("movablelimits", "false")
-        elif node.tag == "mo" and (sign in "‖∇|" or is_script):
+        elif node.tag == "mo" and (sign in ("‖", "∇", "|") or is_script):
             node.attrib.update(lspace="0", rspace="0")
         elif node.tag == "mo" and sign in _RELATIONS | _SIGNS:
-            opens = before is None or before.tag == "mspace" or _sign(before) in {*_RELATIONS, *_OPENING, ","}
-            node.set("form", "prefix" if opens and sign in _SIGNS else "infix")
+            node.set("form", "prefix" if awaits_operand and sign in _SIGNS else "infix")
         elif node.tag == "mi" and sign.isupper() and "Α" <= sign <= "Ω":
             node.set("mathvariant", "normal")
         _refine(node, in_script=is_script)
-        before = node
+        in_norm ^= sign == "‖"
+        is_opening = sign in {*_RELATIONS, *_OPENING, ",", ":"} or (sign == "‖" and in_norm)
+        awaits_operand = is_opening or node.tag == "mspace" or node.get("form") == "prefix"
 
 
 def _split(nodes: Sequence[Element], signs: set[str]) -> Iterator[list[Element]]:
     """Runs that start at those signs or after a wide space, outside all brackets."""
     run: list[Element] = []
-    depth = 0
+    depth, in_norm = 0, False
     for node in nodes:
         sign = _sign(node)
         after_space = bool(run) and run[-1].tag == "mspace" and run[-1].get("width") == "1em"
-        if run and depth <= 0 and (after_space or (sign in signs and node.get("form") == "infix")):
+        if (
+            run
+            and depth <= 0
+            and not in_norm
+            and (after_space or (sign in signs and node.get("form") == "infix"))
+        ):
             yield run
             run = []
         depth += (sign in _OPENING) - (sign in _CLOSING)
+        in_norm ^= sign == "‖"
         run.append(node)
     yield run
 
 
-def _wrapping(nodes: Sequence[Element]) -> Markup:
-    """Browsers never break a <math>, so each term gets its own. A line breaks at a relation first."""
-    sides = (
-        Markup("").join(
-            Markup('<math displaystyle="true">{}</math>').format(Markup("").join(map(_written, term)))
-            for term in _split(side, _SIGNS)
-        )
-        for side in _split(nodes, _RELATIONS)
-    )
-    return Markup("").join(Markup("<span>{}</span>").format(side) for side in sides)
-
-
-def _written(node: Element) -> Markup:
+def _written(node: Element) -> str:
     tag = node.tag if node.tag in _TAGS else "mrow"
     attributes = "".join(
         f' {name}="{value}"'
         for name, value in node.attrib.items()
         if name in _ATTRIBUTES and _PLAIN_VALUE.fullmatch(value)
     )
-    inside = escape(html.unescape(node.text or "")) + Markup("").join(map(_written, node))
-    return Markup(f"<{tag}{attributes}>{inside}</{tag}>")
+    inside = html.escape(html.unescape(node.text or "")) + "".join(map(_written, node))
+    return f"<{tag}{attributes}>{inside}</{tag}>"

@@ -145,5 +145,7 @@ def spread_figure(result: Result) -> Iterator[Figure]:
     heading = "The spread of tightness"
     legend = [("bar", "examples"), ("bound", "bound"), *[("excess", "past the bound")] * bool(above)]
     near = sum(counts[-max(1, len(counts) // 10) :])
-    found = f"{above:,} went past the bound" if above else f"{near:,} came within a tenth of the bound"
+    found = (
+        f"{above:,} went past the bound" if above else f"{near or 'none'} came within a tenth of the bound"
+    )
     yield Figure(heading, canvas.svg(heading), legend, f"Of {sum(result.spread):,} examples, {found}.")

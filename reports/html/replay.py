@@ -56,7 +56,7 @@ def replay(result: Result, instance: Instance) -> Replay:
 
 
 def _defined_points(claim: Claim, scene: RoughScene) -> Iterator[tuple[str, Array]]:
-    """The vectors in `let` that the claim gives to an oracle or gets from a projection: the others are directions."""
+    """The vectors in `let` that go to an oracle or come from a projection. The others are directions."""
     statement, text = claim.statement, " ".join([*claim.holds, *claim.where, *claim.let.values()])
     translator = Translator(statement.vocabulary, "let", "", whole_numbers=set(statement.whole_numbers))
     for name, formula in claim.let.items():

@@ -64,7 +64,7 @@ function follow() {
   const claim = target.closest(".claim");
   if (claim) claim.open = true;
   (claim ?? target).scrollIntoView();
-  claim?.querySelector("summary").focus({ preventScroll: true });
+  claim?.querySelector("summary").focus({ preventScroll: true, focusVisible: false });
 }
 
 form.addEventListener("submit", (event) => event.preventDefault());

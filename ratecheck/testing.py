@@ -1,0 +1,127 @@
+"""The assertion that a theorem holds for an implementation.
+
+pytest loads this module in every project, so it imports the rest of ratecheck only when it is used.
+"""
+
+import os
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ratecheck.basics.errors import InputError
+
+if TYPE_CHECKING:
+    from ratecheck.api import Results
+    from ratecheck.checking.result import Result
+    from ratecheck.claims.claim import Claim
+
+_RENAME = ' If the claim has it under another name, rename it, or tie the two, as in where="step == t".'
+
+
+@dataclass
+class Run:
+    """What a test run sets for the assertions in it, and what they found."""
+
+    effort: dict[str, int] = field(default_factory=dict)  # seed and examples
+    results: "list[Result]" = field(default_factory=list)
+
+
+runs: list[Run] = []  # a stack, because pytest can be run from inside a test
+
+
+def assert_holds(
+    claim: "Claim | str | Path",
+    *,
+    method: Callable[..., Any] | str | None = None,
+    where: str | Sequence[str] = (),
+    seed: int | None = None,
+    examples: int | None = None,
+) -> "Results":
+    """Raise AssertionError unless the claim holds, with `method` in place of its own.
+
+    `claim` is a Claim, a catalogue id, a source tag, a pattern or a claim file. `where` adds hypotheses.
+    An inconclusive search fails too. `seed` and `examples` default to pytest's options, or to 0 and 200.
+    """
+    __tracebackhide__ = True
+    from ratecheck.api import check
+
+    run = runs[-1] if runs else Run()
+    own = {name: value for name, value in (("seed", seed), ("examples", examples)) if value is not None}
+    effort: dict[str, Any] = run.effort | own
+    try:
+        chosen = _chosen(claim, for_method=method is not None)
+        results = check([_adapted(each, method, where) for each in chosen], **effort)
+    except InputError as error:
+        is_unnamed = method is not None and "which has no range" in str(error)
+        raise InputError(str(error) + _RENAME * is_unnamed) from None
+    run.results += results
+    if not results.as_expected:
+        raise AssertionError("\n\n".join(failure(result) for result in results if not result.as_expected))
+    return results
+
+
+def _chosen(selector: "Claim | str | Path", *, for_method: bool) -> "list[Claim]":
+    """Of several claims, the errata and those that no method enters are left out."""
+    from ratecheck.claims.claim import Claim
+    from ratecheck.theorems import select
+
+    if not isinstance(selector, (Claim, str, Path)):
+        raise InputError(f"assert_holds takes one Claim, id, source tag or file first, not {selector!r}.")
+    found = select([selector])
+    name = selector.id if isinstance(selector, Claim) else selector
+    claims = [claim for claim in found if claim.method is not None or not for_method]
+    if not claims:
+        raise InputError(f"'{name}' is not about a method, so it says nothing of yours. Leave out method=.")
+    claims = [claim for claim in claims if claim.expect == "held"] or claims
+    methods = {claim.statement.setting.method.name for claim in claims if claim.statement.setting.method}
+    if for_method and len(methods) > 1:
+        raise InputError(
+            f"'{name}' names claims about different methods ({', '.join(sorted(methods))}). "
+            f"Choose among them by id; see: ratecheck list '{name}'"
+        )
+    return claims
+
+
+def _adapted(claim: "Claim", method: Callable[..., Any] | str | None, where: str | Sequence[str]) -> "Claim":
+    extra = [where] if isinstance(where, str) else list(where)
+    if method is None and not extra:
+        return replace(claim, expect="held")
+    label = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+    labels = [label.rpartition(":")[2]] * (method is not None) + [str(text) for text in extra]
+    own = claim.method
+    if isinstance(own, str) and ":" in own and claim.file:
+        own = str(claim.file.parent / own)
+    # It is now another claim, whose verdict says nothing of the notes that state the original.
+    return replace(
+        claim,
+        id=f"{claim.id}[{', '.join(labels)}]",
+        title=f"{claim.title or claim.id} ({', '.join(labels)})",
+        method=own if method is None else method,
+        where=[*claim.where, *extra],
+        expect="held",
+        erratum=None,
+        corrected_by=None,
+        sources=(),
+        file=None,
+    )
+
+
+def failure(result: "Result") -> str:
+    """Why a result is not the expected one, with the numbers and the way to get them again."""
+    from ratecheck.reports.reproduce import reproduction
+    from ratecheck.reports.terminal import details
+
+    outcome = {
+        "violated": "is violated",
+        "inconclusive": "could not be decided",
+        "held": f"was expected to be violated, but held on {result.examples} examples",
+    }[result.verdict]
+    lines = [f"{result.id} {outcome}.", *(f"    {line}" for line in details(result))]
+    again = reproduction(result)
+    test = os.environ.get("PYTEST_CURRENT_TEST", "").rpartition(" ")[0]
+    if test and result.claim.get("method", "").startswith("<"):  # only that test can make the method again
+        effort = f"--ratecheck-seed {result.seed} --ratecheck-examples {result.requested_examples}"
+        again = f"pytest {shlex.quote(test)} {effort}"
+    return "\n".join([*lines, "To reproduce:", *(f"    {line}" for line in again.splitlines())])
