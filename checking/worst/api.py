@@ -1,0 +1,173 @@
+"""Asking for a worst case directly."""
+
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from flint import fmpq
+
+from ratecheck.basics.errors import InputError
+from ratecheck.checking.worst.answers import Sweep, WorstCase
+from ratecheck.checking.worst.forms import OutOfScope
+from ratecheck.checking.worst.measure import greatest, quietly
+from ratecheck.checking.worst.model import TooLarge
+from ratecheck.checking.worst.program import Program, programs
+from ratecheck.checking.worst.question import Question, claim_of, hypotheses, is_swept, points
+from ratecheck.checking.worst.scene import GramScene, Unmet, in_scope
+from ratecheck.checking.worst.scope import listed
+from ratecheck.checking.worst.sdp import Status
+from ratecheck.checking.worst.space import Space, needs_distance
+from ratecheck.checking.worst.trace import NotFixedStep, Reading
+from ratecheck.claims.plan import plan_for
+from ratecheck.claims.statement import Statement
+from ratecheck.problems.exact import Rational
+from ratecheck.strategies.grids import Kind
+
+_SEVERITY = (Status.INFEASIBLE, Status.SOLVED, Status.INACCURATE, Status.UNBOUNDED)
+
+
+def worst_case(
+    method: str | Callable[..., Any] | None,
+    *,
+    function: str | None = "smooth-convex",
+    measure: str = "f(x[N]) - f_star",
+    given: str | Sequence[str] | None = None,
+    set: str | None = None,
+    **parameters: Any,
+) -> Any:
+    """The largest `measure` that a fixed-step method can end with, over a whole class of functions.
+
+    `method` is a function, a built-in name, `file.py:function`, or None for a measure at the points x, y, z.
+    `given` is "R <= 1" unless stated, and L and B are 1. Each parameter is a number or a formula such as
+    "1/L". Returns a `WorstCase`, or a `Sweep` if any parameter is a sequence. Raises `InputError` for a method
+    that is not fixed-step, a measure that is not quadratic, or a horizon that is too large.
+    """
+    if (
+        not isinstance(measure, str)
+        or not measure.strip()
+        or (any(sign in measure for sign in ("<", ">", "==")) and " if " not in measure)
+    ):
+        raise InputError(f'measure: must be one quantity, such as "f(x[N]) - f_star", not {measure!r}.')
+    for name, value in (
+        ("method", None if callable(method) else method),
+        ("function", function),
+        ("set", set),
+    ):
+        if not (value is None or isinstance(value, str)):
+            raise InputError(f"{name}: must be text in quotes, not {value!r}.")
+    if given is None:
+        given = "R <= 1" if method is not None and function is not None and "R" not in parameters else ()
+    counts = [name for name, value in parameters.items() if name != "t" and _is_count(value)]
+    asked = [
+        (Question(method, function, set, measure, hypotheses(given, point, counts)), point)
+        for point in points(parameters)
+    ]
+    with quietly():
+        # The last point first: a horizon that is too large is refused before any time is spent.
+        last = _programs(*asked[-1])
+        found = [_answer(question, _programs(question, point)) for question, point in asked[:-1]]
+        found.append(_answer(asked[-1][0], last))
+    swept = tuple(name for name, value in parameters.items() if is_swept(value))
+    return Sweep(measure, swept, tuple(found)) if swept else found[0]
+
+
+def _is_count(value: Any) -> bool:
+    entries = value if isinstance(value, (list, tuple)) else [value]
+    return isinstance(value, range) or all(isinstance(entry, numbers.Integral) for entry in entries)
+
+
+def _programs(question: Question, point: Mapping[str, Rational | str]) -> list[Program]:
+    statement = claim_of(question).statement
+    if not in_scope(statement):
+        raise InputError(
+            f"function: the worst case over '{question.function}' is not a semidefinite program."
+        )
+    fixed = {name: value for name, value in point.items() if not isinstance(value, str)}
+    values = _values(statement, fixed, pins_distance="R" in point or needs_distance(statement))
+    try:
+        return _at(statement, values)
+    except NotFixedStep as why:
+        name = statement.setting.method.name if statement.setting.method else ""
+        raise InputError(
+            f"method: {name} is not a fixed-step method: it {why}. Its worst case cannot be computed; "
+            "state a claim about it and search with `ratecheck check`."
+        ) from None
+    except TooLarge as why:
+        raise InputError(f"N: the worst case at {listed(values)} {why}.") from None
+    except OutOfScope as why:
+        hint = (
+            " Fix R, as in R=1, if it is one of those numbers."
+            if "R" in statement.conclusions[0].names
+            else ""
+        )
+        raise InputError(f"measure: no semidefinite program states it, since it {why}.{hint}") from None
+    except Unmet as hypothesis:
+        raise InputError(f"{listed(values)} does not meet {hypothesis}.") from None
+    except ArithmeticError as error:
+        raise InputError(f"the worst case is undefined at {listed(values)}: {error}.") from None
+
+
+def _at(statement: Statement, values: Mapping[str, Rational]) -> list[Program]:
+    scene = GramScene(statement, values)
+    if scene.left_out:
+        raise InputError(
+            f"given: no semidefinite program states {scene.left_out[0]}. Compare quadratic quantities, or two norms."
+        )
+    cases = scene.cases(0)
+    if scene.steps and scene.steps.reading is Reading.GUESSED:
+        raise NotFixedStep(scene.steps.doubt)
+    if any(case.moved for case in cases):
+        raise OutOfScope("adds a number to a norm, or negates one")
+    return list(programs(scene, cases))
+
+
+def _values(statement: Statement, fixed: dict[str, Rational], *, pins_distance: bool) -> dict[str, Rational]:
+    plan = plan_for(statement)
+    variables = {
+        variable.name: variable for variable in (*plan.before, *plan.after) if variable.name != "dim"
+    }
+    for name, value in fixed.items():
+        if name not in variables:
+            cause = (
+                "is already fixed by `given`."
+                if name in plan.definitions
+                else statement.vocabulary.why_not_name(name)
+            )
+            raise InputError(
+                f"{name}: {'is measured along the run; bound it in `given`.' if name == 'B' and statement.vocabulary.measures_subgradients else cause}"
+            )
+        if (variables[name].whole and value.q != 1) or (name in ("N", "R") and value < 0):
+            raise InputError(
+                f"{name}: must be a {'whole ' * variables[name].whole}number that is not negative, not {value}."
+            )
+    written = {name for relation in statement.hypotheses if relation.op == "==" for name in relation.names}
+    subjects = {str(r.left) for r in statement.hypotheses if r.op == "=="} & written
+    fixed = {name: fmpq(1) for name in ("L", "B") if name in variables and name not in subjects} | fixed
+    if set(fixed) >= set(variables) - (set() if pins_distance else {"R"}):
+        return fixed
+    space = Space(statement, pins_distance=pins_distance)
+    values = space.values({}, fixed)
+    # A method whose steps depend on R is told the largest R that is allowed.
+    open_choices = [name for name, grid in space.grids.items() if name != "R" or grid.kind is not Kind.SHARE]
+    if open_choices:
+        name = open_choices[0].split()[0]
+        raise InputError(
+            f"{name}: needs a value, as in {name}={10 if name == 'N' else 0.1 if name == 'mu' else 1}."
+        )
+    if values is None:
+        raise InputError(f"given: cannot be met at {listed(fixed)}.")
+    return values
+
+
+def _answer(question: Question, cases: list[Program]) -> WorstCase:
+    found = [greatest(program) for program in cases]
+    status = max((each.status for each in found), key=_SEVERITY.index)
+    worst = max(
+        found,
+        key=lambda each: (each.status is Status.UNBOUNDED, each.status is not Status.INFEASIBLE, each.value),
+    )
+    scene = cases[0].scene
+    names = [*scene.fixed, *scene.plan.definitions]
+    shown = {name: scene.value(name).approx() for name in names if hasattr(scene.value(name), "approx")}
+    shown |= {name: int(scene.fixed[name]) for name in names if name == "N"}
+    return WorstCase(worst.value, status, worst.error, shown, question, dict(scene.fixed))

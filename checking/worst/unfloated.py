@@ -1,0 +1,108 @@
+"""A copy of a user's method in which arrays of floats are arrays of objects.
+
+`np.asarray(x0, dtype=float)` and `np.zeros((N + 1, d))` cannot hold opaque coordinates. The copy has the same
+code, with other meanings for those few names; the user's own function and module are left as they are.
+"""
+
+import functools
+import math
+import types
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ratecheck.checking.worst.opaque import Hidden
+from ratecheck.problems.exact import Exact
+
+_CONVERTING = ("array", "asarray", "asanyarray", "ascontiguousarray")
+_ALLOCATING = ("zeros", "empty", "ones", "full", "zeros_like", "empty_like", "ones_like", "full_like")
+_INSPECTING = ("isfinite", "isnan", "isinf", "isclose", "allclose")
+
+
+class _Float:
+    """Stands for `float`, as a conversion and as a dtype."""
+
+    dtype = np.dtype(object)
+
+    def __call__(self, value: Any = 0.0) -> Any:
+        return value if isinstance(value, (Hidden, Exact)) else float(value)
+
+
+_FLOAT = _Float()
+
+
+def _hidden_in(value: Any) -> Hidden | None:
+    return next((entry for entry in np.array(value, dtype=object).flat if isinstance(entry, Hidden)), None)
+
+
+def _converting(function: Callable[..., Any]) -> Callable[..., Any]:
+    def convert(value: Any, dtype: Any = None, **options: Any) -> Any:
+        if dtype is _FLOAT or dtype in ("float", "float64"):
+            dtype = float if _hidden_in(value) is None else object
+        return function(value, dtype=dtype, **options)
+
+    return convert
+
+
+def _allocating(function: Callable[..., Any]) -> Callable[..., Any]:
+    def allocate(*arguments: Any, **options: Any) -> Any:
+        array = function(*arguments, **options)
+        return array.astype(object) if array.dtype == float else array
+
+    return allocate
+
+
+def _inspecting(function: Callable[..., Any]) -> Callable[..., Any]:
+    def inspect(*values: Any, **options: Any) -> Any:
+        for value in values:
+            if (hidden := _hidden_in(value)) is not None:
+                return hidden + hidden * hidden
+        return function(*(np.asarray(value, dtype=float) for value in values), **options)
+
+    return inspect
+
+
+def _root(value: Any) -> Any:
+    return value.sqrt() if isinstance(value, (Hidden, Exact)) else math.sqrt(value)
+
+
+def _roots(value: Any) -> Any:
+    """An array of objects may hold plain floats, which have no method for NumPy to call."""
+    is_objects = isinstance(value, np.ndarray) and value.dtype == object
+    return np.frompyfunc(_root, 1, 1)(value) if is_objects else np.sqrt(value)
+
+
+class _Module:
+    def __init__(self, module: types.ModuleType) -> None:
+        self._module = module
+
+    def __getattr__(self, name: str) -> Any:
+        value = getattr(self._module, name)
+        return _replacements().get(id(value), value)
+
+
+@functools.cache
+def _replacements() -> dict[int, Any]:
+    wrapped = ((_CONVERTING, _converting), (_ALLOCATING, _allocating), (_INSPECTING, _inspecting))
+    functions = {id(getattr(np, name)): wrap(getattr(np, name)) for names, wrap in wrapped for name in names}
+    others = {id(np): _Module(np), id(math): _Module(math), id(math.sqrt): _root, id(np.sqrt): _roots}
+    return functions | others | {id(np.float64): _FLOAT}
+
+
+def unfloated(function: Callable[..., Any]) -> Callable[..., Any]:
+    if not isinstance(function, types.FunctionType):
+        return function
+    home, names = function.__globals__, dict[str, Any](float=_FLOAT)
+
+    def moved(value: Any) -> Any:
+        if not isinstance(value, types.FunctionType) or value.__globals__ is not home:
+            return _replacements().get(id(value), value)
+        copy = types.FunctionType(
+            value.__code__, names, value.__name__, value.__defaults__, value.__closure__
+        )
+        copy.__kwdefaults__ = value.__kwdefaults__
+        return copy
+
+    names.update({name: moved(value) for name, value in home.items()})
+    return moved(function)  # type: ignore[no-any-return]

@@ -1,0 +1,116 @@
+"""`ratecheck worst-case`: the worst case of a fixed-step method over a class of functions."""
+
+import argparse
+import json
+import re
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ratecheck.basics.errors import InputError
+from ratecheck.commands import Subparsers
+
+_EXAMPLES = """examples:
+  ratecheck worst-case gradient-descent N=10 t=1/L
+  ratecheck worst-case nesterov N=1..20 --plot nesterov.png
+  ratecheck worst-case gradient-descent N=1,5 t=0.1..1.9:0.1 --csv steps.csv
+  ratecheck worst-case my_file.py:my_method N=5 mu=0.1 --function smooth-strongly-convex"""
+_SHORTCUTS = ("N", "L", "mu", "B", "R", "t")
+_OPTIONS = ("method", "function", "measure", "given", "set")
+_NUMBER = r"\s*(-?\d{1,20}(?:\.\d{1,20}|/0*[1-9]\d{0,20})?)\s*"
+_RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?::{_NUMBER})?")
+_LONGEST_RANGE = 10_000
+
+
+def register(subparsers: Subparsers) -> argparse.ArgumentParser:
+    parser = subparsers.add_parser(
+        "worst-case",
+        help="compute the worst case of a fixed-step method",
+        description="Compute the worst case of a fixed-step method, and a function that attains it.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("method", metavar="METHOD", help="a built-in name, or FILE.py:FUNCTION")
+    parser.add_argument(
+        "parameters",
+        metavar="NAME=VALUE",
+        nargs="*",
+        help="a number, a formula, a list A,B,C or a range A..B:STEP; L and B are 1 unless given",
+    )
+    parser.add_argument("--function", default="smooth-convex", help="the class (default: %(default)s)")
+    parser.add_argument(
+        "--measure", default="f(x[N]) - f_star", help="what to maximise (default: %(default)s)"
+    )
+    parser.add_argument("--given", action="append", help="a hypothesis; may be repeated (default: R <= 1)")
+    parser.add_argument("--set", nargs="?", const="closed-convex", help="minimise over a closed convex set")
+    parser.add_argument("--csv", metavar="PATH", type=Path, help="write the table")
+    parser.add_argument("--json", metavar="PATH", type=Path, help="write the results")
+    parser.add_argument("--plot", metavar="PATH", type=Path, help="draw a sweep, as .png, .pdf or .svg")
+    for name in _SHORTCUTS:
+        parser.add_argument(f"--{name}", f"-{name}", dest=f"value_of_{name}", help=argparse.SUPPRESS)
+    return parser
+
+
+def _values(name: str, text: str) -> Any:
+    """One value, or a list of them. Commas inside brackets belong to a formula."""
+    parts = re.split(r",(?![^()]*\))", text)
+    if len(parts) == 1 and ".." not in text:
+        return int(text) if re.fullmatch(r"-?\d{1,18}", text) else text
+    values: list[Any] = []
+    for part in parts:
+        if ".." not in part:
+            values.append(_values(name, part.strip()))
+            continue
+        found = _RANGE.fullmatch(part)
+        first, last, step = (Fraction(end or 1) for end in found.groups()) if found else (0, 0, 0)
+        if not step > 0 or not 0 <= (last - first) / step < _LONGEST_RANGE:
+            raise InputError(
+                f"{name}: '{part}' is not a range such as 1..10 or 0.1..2:0.1, of at most {_LONGEST_RANGE} values."
+            )
+        steps = (first + k * step for k in range((last - first) // step + 1))
+        values += [int(value) if value.denominator == 1 else value for value in steps]
+    return values
+
+
+def _parameters(arguments: argparse.Namespace) -> dict[str, Any]:
+    options = ((name, getattr(arguments, f"value_of_{name}")) for name in _SHORTCUTS)
+    parameters = {}
+    for word in (*arguments.parameters, *(f"{name}={text}" for name, text in options if text is not None)):
+        name, _, text = (part.strip() for part in word.partition("="))
+        if name in _OPTIONS[1:]:
+            raise InputError(f"'{word}': write --{name} {text}.")
+        if not (name.isidentifier() and text) or name in _OPTIONS:
+            raise InputError(f"'{word}' is not NAME=VALUE, such as N=10 or t=1/L.")
+        if name in parameters:
+            raise InputError(f"{name} is given twice. For a sweep, write {name}=A,B.")
+        parameters[name] = _values(name, text)
+    return parameters
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ratecheck.basics.files import write_atomically
+    from ratecheck.checking.worst.answers import Sweep
+    from ratecheck.checking.worst.api import worst_case
+    from ratecheck.checking.worst.sdp import Status
+    from ratecheck.reports.sweep import sweep_document, sweep_lines
+
+    parameters = _parameters(arguments)
+    if arguments.plot:
+        from ratecheck.checking.worst.drawing import format_of
+
+        format_of(arguments.plot)
+        if not any(isinstance(value, list) for value in parameters.values()):
+            raise InputError("--plot needs a sweep, such as N=1..10.")
+    question = {name: getattr(arguments, name) for name in _OPTIONS}
+    found = worst_case(**question, **parameters)
+    sweep = found if isinstance(found, Sweep) else Sweep(arguments.measure, (), (found,))
+    print(*sweep_lines(sweep), sep="\n")
+    if arguments.csv:
+        write_atomically(arguments.csv, sweep.table.to_csv(index=False, lineterminator="\n"))
+    if arguments.json:
+        question["given"] = arguments.given or ([] if "R" in parameters else ["R <= 1"])
+        write_atomically(arguments.json, json.dumps(sweep_document(sweep, question), indent=1) + "\n")
+    if arguments.plot:
+        sweep.plot(arguments.plot)
+    return int(any(case.status is Status.INACCURATE for case in sweep.cases))
