@@ -26,8 +26,8 @@ _MEANINGS = {
     "y": "the point to project, {vector}",
     "lower": "the lower bounds, {vector}",
     "upper": "the upper bounds, {vector}",
-    "b": "the right-hand side, {vector}",
-    "A": "the matrix",
+    "b": "the vector b, with m entries, in the same form as the other vectors",
+    "A": "the matrix A, with m rows and d columns",
     "N": "the number of steps, at least 1",
     "L": "the smoothness constant of f",
     "mu": "the strong convexity constant of f",
@@ -72,14 +72,21 @@ def _starter(assignment: Assignment) -> str:
     blocks = [f"# {assignment.title}. The rules are in handout.md.\n\nimport numpy as np"]
     for task in assignment.tasks:
         if not task.convention.arguments:
-            comment = textwrap.fill(task.instructions, 96, initial_indent="# ", subsequent_indent="# ")
+            comment = "\n".join(f"# {line}" for line in _wrapped(task.instructions))
             blocks.append(f'{comment}\n{task.function} = ""')
             continue
-        lines = [*textwrap.wrap(task.instructions, 88), "", *(": ".join(pair) for pair in _arguments(task))]
+        lines = [*_wrapped(task.instructions), "", *(": ".join(pair) for pair in _arguments(task))]
         text = "\n".join(lines).replace("\\", "\\\\").replace('"', "'")
         body = textwrap.indent(f'"""{text}\n"""\nraise NotImplementedError', "    ")
         blocks.append(f"def {task.signature}:\n{body}")
     return "\n\n\n".join(blocks) + "\n"
+
+
+def _wrapped(text: str) -> list[str]:
+    """Lines that never break inside a formula."""
+    bound = re.sub(r"`[^`]*`", lambda formula: formula[0].replace(" ", "\N{NO-BREAK SPACE}"), text)
+    lines = textwrap.wrap(bound, 88, break_long_words=False, break_on_hyphens=False)
+    return [line.replace("\N{NO-BREAK SPACE}", " ") for line in lines]
 
 
 def _without_seed(assignment: Assignment) -> str:

@@ -27,6 +27,11 @@ class _Job:
     private: tuple[str, ...]
     grader: str
 
+    @property
+    def id(self) -> str:
+        """What the job is called if its worker is lost."""
+        return self.contents.name
+
 
 def _grade(job: _Job) -> Grade | str:
     """The grade, or why the grader itself failed."""

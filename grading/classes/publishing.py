@@ -1,6 +1,6 @@
 """Writing the files that cover the whole class, and saying what they hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 
 from ratecheck.basics.files import write_atomically
@@ -15,8 +15,8 @@ from ratecheck.grading.sandbox import access
 _MISTAKES_IN_TERMINAL = 5
 
 
-def publish(batch: Batch, roster: Sequence[Student] | None) -> tuple[list[str], list[str]]:
-    """Write the files for what is graded so far. Returns lines for the terminal, and warnings."""
+def publish(batch: Batch, roster: Sequence[Student] | None, warn: Callable[[str], None]) -> list[str]:
+    """Write the files for what is graded so far. Returns lines for the terminal."""
     assignment, graded = batch.assignment, dict(sorted(batch.graded.items()))
     files = {"grades.csv": gradebooks.grades(assignment, graded, batch.failed)}
     warnings = list(_warnings(batch))
@@ -40,6 +40,8 @@ def publish(batch: Batch, roster: Sequence[Student] | None) -> tuple[list[str], 
     )
     for name, text in files.items():
         write_atomically(batch.out / name, text)
+    for warning in warnings:
+        warn(warning)
     lines = [
         f"Graded {len(graded)} of {len(batch.submissions)}; "
         f"the mean is {points_text(mean)} of {points_text(assignment.points)}.",
@@ -50,7 +52,7 @@ def publish(batch: Batch, roster: Sequence[Student] | None) -> tuple[list[str], 
     ]
     if len(graded) < len(batch.submissions):
         lines.append("Run the same command again to grade the rest.")
-    return lines, warnings
+    return lines
 
 
 def _warnings(batch: Batch) -> Iterator[str]:

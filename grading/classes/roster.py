@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +23,7 @@ _HEADINGS = {
 }
 _FIELD_OF = {heading: field for field, headings in _HEADINGS.items() for heading in headings}
 _LINES_ABOVE_HEADER = 20
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\u200b\u200e\u200f\ufeff]")
 _NOT_STUDENTS = {"points possible", "total", "student, test", "test student"}
 
 
@@ -39,10 +41,14 @@ class Student:
         return self.name or self.login or self.email or self.number or self.id or self.participant
 
 
-def read_roster(path: Path) -> list[Student]:
+def read_roster(path: Path, warn: Callable[[str], None]) -> list[Student]:
     if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
         raise InputError(f"{path}: a roster must be CSV. Save it as 'CSV UTF-8'.")
-    text = read_text(path)
+    text = read_text(path, fallback="cp1252").replace("\0", "")
+    try:
+        read_text(path)
+    except InputError as error:  # Excel's plain CSV. IDs are unharmed by a wrong guess, but names are not.
+        warn(f"{error} It was read as Windows-1252, so check the names.")
     start, delimiter, fields = _header(text, path)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     students: dict[Student, None] = {}
@@ -65,7 +71,7 @@ def _header(text: str, path: Path) -> tuple[int, str, list[str]]:
     """The header's line, the delimiter, and each column's field. A title may stand above it."""
     candidates = [
         (number, delimiter, _fields(next(csv.reader([line[:100_000]], delimiter=delimiter), [])))
-        for number, line in enumerate(text.replace("\0", "").split("\n")[:_LINES_ABOVE_HEADER], 1)
+        for number, line in enumerate(text.split("\n")[:_LINES_ABOVE_HEADER], 1)
         for delimiter in ",;\t|"
     ]
     best = max(candidates, key=lambda candidate: len(set(candidate[2]) - {""}))
@@ -78,8 +84,8 @@ def _header(text: str, path: Path) -> tuple[int, str, list[str]]:
 
 
 def _student(row: list[str], fields: list[str], place: str) -> Student | None:
-    cells = [" ".join(cell.replace("\u200b", "").split()) for cell in row]
-    if _fields(row)[: len(fields)] == fields or (cells and cells[0].startswith("#")):
+    cells = [" ".join(_INVISIBLE.sub("", cell).split()) for cell in row]
+    if _fields(row)[: len(fields)] == fields or (cells and cells[0].startswith(("#", "```"))):
         return None
     if any(cells[len(fields) :]):
         raise InputError(

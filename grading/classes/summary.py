@@ -7,6 +7,7 @@ from statistics import fmean
 
 from ratecheck.grading.assignments.model import Assignment, Task
 from ratecheck.grading.classes.records import Record
+from ratecheck.grading.sandbox.session import NOT_ATTEMPTED, NOT_DEFINED
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,17 @@ def by_task(assignment: Assignment, graded: Mapping[str, Record]) -> list[TaskSu
 
 
 def common_mistakes(assignment: Assignment, graded: Mapping[str, Record]) -> list[CommonMistake]:
-    """The most frequent first."""
+    """The most frequent first, and tasks that were left undone last."""
     names = defaultdict(list)
     for task in assignment.tasks:
         for name in sorted(graded):
-            if cause := graded[name].causes.get(task.id):
+            # A file that was never run is listed once, under what needs a look.
+            if graded[name].protections is not None and (cause := graded[name].causes.get(task.id)):
                 names[task, cause].append(name)
     found = [CommonMistake(task, cause, who) for (task, cause), who in names.items()]
-    return sorted(found, key=lambda mistake: -len(mistake.names))
+    return sorted(
+        found, key=lambda mistake: (mistake.cause in (NOT_DEFINED, NOT_ATTEMPTED), -len(mistake.names))
+    )
 
 
 def protections(graded: Mapping[str, Record]) -> set[str] | None:

@@ -11,6 +11,7 @@ from ratecheck.grading.sandbox.limits import MEGABYTE, Limits, Stopped, out_of_m
 from ratecheck.grading.sandbox.process import Child, tampered
 
 Oracle = Callable[[list[float]], Any]
+NOT_DEFINED, NOT_ATTEMPTED = "Not defined", "Not attempted"
 _LEAST_SECONDS_TO_LOAD = 10
 # After this many statements have killed the child, only definitions are run; after twice as many, none.
 _FATAL_STATEMENTS = 3
@@ -97,7 +98,7 @@ class Session:
             name, [own for own in self._functions if own not in taken], n=1, cutoff=0.7
         )
         detail = f"{alike[0]} is defined: check the spelling." if alike else ""
-        return Trouble("Not defined", f"does not define {name}.", detail, fatal=True, ran=False)
+        return Trouble(NOT_DEFINED, f"does not define {name}.", detail, fatal=True, ran=False)
 
     def call(self, name: str, call: Call) -> Any | Trouble:
         """The plain value that the function returned, or the trouble it ran into."""
@@ -128,7 +129,7 @@ class Session:
         if kind == "MemoryError":
             raise out_of_memory(self._limits)
         if kind == "NotImplementedError":
-            return Trouble("Not attempted", "is not written yet: it raises NotImplementedError.", ran=False)
+            return Trouble(NOT_ATTEMPTED, "is not written yet: it raises NotImplementedError.", ran=False)
         if kind in _PLAIN_ERRORS:
             return Trouble(*_PLAIN_ERRORS[kind], _describe(error))
         # The name of a student's own exception class could spell out a hidden case.

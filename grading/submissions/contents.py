@@ -49,7 +49,7 @@ def read_contents(submission: Submission) -> Contents:
     read = code = data = 0
     for entry in wanted[:MOST_FILES]:
         try:
-            entry.refuse_if_large()
+            entry.refuse_if_unfit()
             if read + entry.size > _MOST_READ or (not entry.is_code and data + entry.size > MOST_DATA):
                 raise Unreadable(f"{entry.name} was left out: the submission is too large.")
             read += entry.size
@@ -63,7 +63,7 @@ def read_contents(submission: Submission) -> Contents:
             code += size
             contents.code[entry.name] = cells
             if entry.suffix == ".py" and cells:
-                contents.files[entry.name] = _declared_utf8(cells[0][1]).encode()
+                contents.files[entry.name] = _declared_utf8(cells[0][1]).encode(errors="replace")
         except Unreadable as error:
             contents.notes.append(str(error))
     if not contents.code:

@@ -30,6 +30,7 @@ class Entry:
     file: Path
     members: tuple[str, ...] = ()  # the way to it through archives within archives
     size: int = 0
+    is_link: bool = False
 
     @property
     def suffix(self) -> str:
@@ -49,13 +50,15 @@ class Entry:
         return replace(self, parts=parts)
 
     def read(self) -> bytes:
-        self.refuse_if_large()
+        self.refuse_if_unfit()
         with _as_unreadable(self.name):
             if self.members:
                 return _read_member(_archive(self.file, self.members[:-1]), self.members[-1])
             return self.file.read_bytes()
 
-    def refuse_if_large(self) -> None:
+    def refuse_if_unfit(self) -> None:
+        if self.is_link:
+            raise Unreadable(f"{self.name} is a link, which is not followed. Put the file itself there.")
         if self.size > LARGEST_FILE:
             raise Unreadable(f"{self.name} is larger than the limit of {LARGEST_FILE // MEGABYTE} MB.")
 
@@ -72,7 +75,9 @@ def in_folder(folder: Path, leave_out: Collection[Path]) -> Iterator[Entry]:
             name for name in folders if _matters(name) and (here / name).resolve() not in leave_out
         )
         for path in (here / name for name in sorted(files) if _matters(name)):
-            if path.is_file() and not path.is_symlink():
+            if path.is_symlink():
+                yield Entry(path.relative_to(folder).parts, path, is_link=True)
+            elif path.is_file():
                 yield of_file(path).at(*path.relative_to(folder).parts)
         if here.parent == folder and not folders and not any(map(_matters, files)):
             yield Entry((here.name, ""), here)  # an empty folder is still someone's submission
@@ -81,8 +86,8 @@ def in_folder(folder: Path, leave_out: Collection[Path]) -> Iterator[Entry]:
 def in_archive(archive: Entry) -> list[Entry]:
     if len(archive.members) >= _DEEPEST_ARCHIVE:
         raise Unreadable(f"{archive.name} is nested in too many other archives.")
-    if archive.members:
-        archive.refuse_if_large()
+    if archive.members or archive.is_link:
+        archive.refuse_if_unfit()
     with _as_unreadable(archive.name):
         listed = _archive(archive.file, archive.members).infolist()
     if len(listed) > MOST_ENTRIES:

@@ -56,7 +56,7 @@ def find_submissions(
             found.append(
                 (path, Submission(path.stem, tuple(entries or [of_file(path)]), read_name(path.name)[0]))
             )
-    if not found:
+    if not found or (layout != "student" and not any(submission.entries for _, submission in found)):
         raise InputError(f"{paths[0]}: there are no submissions here.")
     return _named_apart(found)
 

@@ -4,6 +4,7 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
+from ratecheck.grading.sandbox.session import NOT_ATTEMPTED
 from ratecheck.grading.tasks.bound_settings import SETTINGS
 from ratecheck.grading.tasks.convention import Convention
 from ratecheck.grading.tasks.kind import Check, Finding, Kind
@@ -38,7 +39,7 @@ class BoundCase:
 def _verdict(setting: str, formula: str | None) -> tuple[dict[str, Finding], str]:
     if formula is None or not formula.strip(" .\n"):
         text = 'No formula is given. Write it as text in quotes, such as "L * R / N".'
-        return {TRUE.name: Finding(text), TIGHT.name: Finding()}, "Not attempted"
+        return {TRUE.name: Finding(text), TIGHT.name: Finding()}, NOT_ATTEMPTED
     # SymPy takes longer to import than the other tasks take to grade.
     from ratecheck.grading.tasks.bound_judging import FalseBound, tightness
 
@@ -56,8 +57,9 @@ def _instructions(convention: Convention) -> str:
     setting = SETTINGS[convention.setting]
     return (
         f"{setting.story}, from a start at distance R from the minimiser. State the smallest upper bound on "
-        f"{setting.measure} that you can, as a formula in {', '.join(setting.names)}. It may use + - * / ** "
-        "and sqrt, exp, log, min, max. A false bound earns nothing; a true one earns more the tighter it is."
+        f"`{setting.measure}` that you can, as a formula in {', '.join(setting.names)}. It may use "
+        "`+ - * / **` and sqrt, exp, log, min, max. A false bound earns nothing; "
+        "a true one earns more the tighter it is."
     )
 
 

@@ -27,9 +27,10 @@ def _shapes(draws: Draws) -> Iterator[tuple[str, Array, float]]:
     yield "tied entries", np.repeat(draws.vector(3), 2) * [1, 1, 1, -1, 1, 1], 1
     yield "some zero entries", draws.vector(5, 2) * [1, 0, 1, 0, 1], 1
     yield "one entry far above the rest", draws.vector(4) * [1, 1, 60, 1], 1
-    yield "large numbers", draws.vector(4, 1e4) + draws.vector(4, 0.01), 1e4
-    yield "a point far away", draws.number(2e3, 9e3) + draws.vector(5, 0.2), 1
-    yield "a point far away", draws.vector(5, 0.2) - draws.number(2e3, 9e3), 1
+    # Past 4096, floats are too far apart for the usual bisection down to 1e-12 ever to end.
+    yield "large numbers", draws.vector(4, 1.9e3) + draws.vector(4, 0.01), 2e3
+    yield "a point far away", draws.number(2e3, 4e3) + draws.vector(5, 0.2), 1
+    yield "a point far away", draws.vector(5, 0.2) - draws.number(2e3, 4e3), 1
     yield "small numbers", draws.vector(4, 1e-4), 1e-4
     yield "many dimensions", draws.vector(150), 1
     yield "many dimensions", draws.positive(150, 0.01), 0.1
@@ -57,6 +58,7 @@ def ball(draws: Draws | None, _: Convention) -> Iterator[Input]:
             yield BY_HAND, _vector(*y), Ball(float(radius))
     else:
         yield from _balls(draws, Ball, 2)
+        yield "huge numbers", draws.vector(3, 1e8), Ball(draws.number(1e6, 1e7))
 
 
 def l1_ball(draws: Draws | None, _: Convention) -> Iterator[Input]:

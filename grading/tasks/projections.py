@@ -110,14 +110,14 @@ KINDS = {
     "project_ball": _kind(
         "Projection on a ball",
         ("y", "radius"),
-        "the ball |x| <= {radius}. The radius is positive",
+        "the ball `|x| <= {radius}`. The radius is positive",
         projection_inputs.ball,
         projection_mistakes.BALL,
     ),
     "project_box": _kind(
         "Projection on a box",
         ("y", "lower", "upper"),
-        "the box {lower} <= x <= {upper}. Both bounds are vectors as long as {y}",
+        "the box `{lower} <= x <= {upper}`. Both bounds are vectors as long as {y}",
         projection_inputs.box,
         projection_mistakes.BOX,
     ),
@@ -132,7 +132,7 @@ KINDS = {
     "project_l1_ball": _kind(
         "Projection on an l1 ball",
         ("y", "radius"),
-        "the ball |x_1| + ... + |x_d| <= {radius}. The radius is positive",
+        "the ball `|x_1| + ... + |x_d| <= {radius}`. The radius is positive",
         projection_inputs.l1_ball,
         projection_mistakes.L1_BALL,
     ),

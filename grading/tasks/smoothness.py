@@ -126,7 +126,7 @@ def _cases(convention: Convention, draws: Draws, hidden: bool) -> list[Smoothnes
 
 def _instructions(convention: Convention) -> str:
     return (
-        f"Return the smallest L for which f(x) = {LOSSES[convention.loss]} is L-smooth, to at least nine "
+        f"Return the smallest L for which `f(x) = {LOSSES[convention.loss]}` is L-smooth, to at least nine "
         f"digits. The matrix {convention.name_of('A')} has m rows and any number of columns."
     )
 

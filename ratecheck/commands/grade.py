@@ -45,11 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     assignment, out = reading.load(arguments.assignment), arguments.out
     if assignment.seed is None and assignment.hidden_share:
-        print(
-            "ratecheck: warning: the assignment has no seed, so anyone can work out its hidden cases.",
-            file=sys.stderr,
-        )
-    roster = read_roster(arguments.roster) if arguments.roster else None
+        _warn("The assignment has no seed, so anyone can work out its hidden cases.")
+    roster = read_roster(arguments.roster, _warn) if arguments.roster else None
     paths = expand_patterns(arguments.submissions)
     if any(path.resolve() == out.resolve() for path in paths) and not (out / "grades.csv").exists():
         raise InputError(f"{out}: --out must be a folder of its own, not one of the submissions.")
@@ -72,11 +69,9 @@ def run(arguments: argparse.Namespace) -> int:
         batch.run(jobs=arguments.jobs, scheduler=arguments.scheduler, report=report)
     finally:
         if batch.graded or batch.failed:
-            _show(*publish(batch, roster))
+            print(*publish(batch, roster, _warn), sep="\n")
     return 1 if batch.failed else 0
 
 
-def _show(lines: list[str], warnings: list[str]) -> None:
-    print(*lines, sep="\n", flush=True)
-    for warning in warnings:
-        print("ratecheck: warning:", "".join(filter(str.isprintable, warning)), file=sys.stderr)
+def _warn(warning: str) -> None:
+    print("ratecheck: warning:", "".join(filter(str.isprintable, warning)), file=sys.stderr)

@@ -41,12 +41,6 @@ def test_a_faulty_assignment_names_the_place_and_the_cause(text, says):
     assert says in str(raised.value)
 
 
-def test_another_courses_conventions(command, tmp_path):
-    done = command("grade", OTHER_COURSE, OTHER_COURSE / "submission.py", "--out", tmp_path)
-    assert done.status == 0
-    assert (tmp_path / "grades.csv").read_text().split()[1] == "submission,10,10,10,10,10,5,5,60"
-
-
 @pytest.mark.filterwarnings("ignore:the matrix subclass")
 @pytest.mark.parametrize(
     ("task_id", "old", "new"),

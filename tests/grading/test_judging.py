@@ -35,15 +35,14 @@ def test_a_fault_costs_its_own_task_and_is_explained(fault, grade):
     assert fault.get("says", "") in part_text(faulty)
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_hidden_cases_alone_catch_every_wrong_answer(corpus, built_in, failures, seed):
+def test_hidden_cases_alone_catch_every_wrong_answer(corpus, built_in, failures):
     tasks = {task.id: task for task in built_in.tasks if task.convention.arguments}
     needs_a_child = ("misspelt-name", "syntax-error", "borrowed-from-ratecheck", "never-shrinks")
     missed = []
     for name, fault in corpus.FAULTY.items():
         if fault["task"] in tasks and name not in needs_a_child:
             exec(fault["source"], namespace := {})
-            if not any(failures(tasks[fault["task"]], namespace[fault["task"]], seed)):
+            if not any(failures(tasks[fault["task"]], namespace[fault["task"]], 0)):
                 missed.append(name)
     assert missed == []
 

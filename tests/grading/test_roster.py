@@ -20,7 +20,7 @@ STUDENTS = [
 
 def read(tmp_path, content):
     (path := tmp_path / "roster.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_roster(path)
+    return read_roster(path, pytest.fail)
 
 
 @pytest.mark.parametrize(
@@ -35,8 +35,9 @@ def read(tmp_path, content):
         CANVAS.replace("SIS Login ID", " sis_login_id ").replace(",1101,", ", 1101.0\u00a0,"),
         CANVAS.replace("0042", '"=""0042"""').replace("0043", "'0043"),
         CANVAS + CANVAS,
+        f"```csv\n{CANVAS}```\n".replace("Duo", "\u200bDuo\0"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_roster_reads_the_same_however_it_was_saved(tmp_path, saved):
     assert read(tmp_path, saved) == STUDENTS
@@ -45,7 +46,6 @@ def test_a_roster_reads_the_same_however_it_was_saved(tmp_path, saved):
 @pytest.mark.parametrize(
     ("saved", "says"),
     [
-        (CANVAS.encode("cp1252"), "roster.csv:3: byte 0xDC"),
         (CANVAS.replace("1102", "1.1E+11"), "roster.csv:4: the ID 1.1E"),
         (CANVAS.replace('"Duo, Student"', "Duo, Student") + "x,,,,,,7", "more cells than headings"),
         (CANVAS.replace('"Duo, Student"', '"Duo, Student'), "quotation mark"),
@@ -56,6 +56,13 @@ def test_a_roster_reads_the_same_however_it_was_saved(tmp_path, saved):
 def test_an_ambiguous_roster_is_refused(tmp_path, saved, says):
     with pytest.raises(InputError, match=says):
         read(tmp_path, saved)
+
+
+def test_a_legacy_code_page_is_read_with_a_warning(tmp_path):
+    (path := tmp_path / "roster.csv").write_bytes(CANVAS.encode("cp1252"))
+    warnings = []
+    assert read_roster(path, warnings.append) == STUDENTS
+    assert "roster.csv:3: byte 0xDC" in warnings[0]
 
 
 def test_moodles_two_exports(tmp_path):

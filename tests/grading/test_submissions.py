@@ -174,4 +174,4 @@ def test_archives_and_links_cannot_reach_outside(course):
     outside.write_text(BOTH)
     Path("b").mkdir()
     Path("b/hw.py").symlink_to(outside)
-    assert found({}, "b")[0].code == {}
+    assert "hw.py is a link" in found({}, "b")[0].unreadable

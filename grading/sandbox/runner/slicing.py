@@ -5,6 +5,7 @@ The choice errs towards keeping: a statement that is kept and then fails costs n
 
 import ast
 import dis
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from types import CodeType
 
@@ -44,7 +45,13 @@ def needed_by(wanted: Iterable[str], statements: Sequence[Statement]) -> list[St
         return list(statements)
     own = _union(s.binds | s.binds_when_called for s in statements if not s.is_import)
     mutable = _union(s.binds for s in statements if not (s.is_import or s.is_function or s.is_constant))
-    effects = {statement: _effects(statement, statements, mutable) for statement in statements}
+    leads_to: dict[str, set[str]] = defaultdict(set)
+    changes: dict[str, set[str]] = defaultdict(set)
+    for statement in statements:
+        for name in statement.binds:
+            leads_to[name] |= statement.reads
+            changes[name] |= statement.binds_when_called | statement.assigns_into
+    effects = {statement: _effects(statement, leads_to, changes, mutable) for statement in statements}
     kept = {s for s in statements if s.imports_everything or _is_setting(s, own)}
     while True:
         names = {*wanted, *_union(statement.reads for statement in kept)}
@@ -54,18 +61,17 @@ def needed_by(wanted: Iterable[str], statements: Sequence[Statement]) -> list[St
         kept |= more
 
 
-def _effects(statement: Statement, statements: Sequence[Statement], mutable: set[str]) -> set[str]:
+def _effects(
+    statement: Statement, leads_to: dict[str, set[str]], changes: dict[str, set[str]], mutable: set[str]
+) -> set[str]:
     """The names whose values may differ after the statement, also through the functions that it calls."""
     if statement.is_import or statement.is_function:
         return statement.binds
-    reached = {statement}
-    while True:
-        names = _union(found.reads for found in reached)
-        more = {other for other in statements if other.binds & names} - reached
-        if not more:
-            changed = _union(found.binds_when_called | found.assigns_into for found in reached)
-            return statement.binds | changed | (names & mutable)
-        reached |= more
+    reached, fresh = set(statement.reads), statement.reads
+    while fresh := _union(leads_to[name] for name in fresh) - reached:
+        reached |= fresh
+    own = statement.binds | statement.binds_when_called | statement.assigns_into
+    return own | _union(changes[name] for name in reached) | (reached & mutable)
 
 
 def _is_setting(statement: Statement, own: set[str]) -> bool:

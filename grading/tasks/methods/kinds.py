@@ -43,7 +43,7 @@ def _line_searches(draws: Draws, hidden: bool) -> Iterator[Instance]:
     for about, reach, alpha, beta in (
         ("a first step that passes at once", 0.4, 0.3, 0.6),
         ("a first step far too long", 2e7, 0.2, 0.5),
-        ("slow shrinking", 12, 0.5, 0.9),
+        ("slow shrinking", 12, 0.49, 0.9),
         ("a test that asks for very little", 9, 1e-4, 0.25),
     ):
         yield searched(
@@ -76,7 +76,7 @@ def _strongly_convex(draws: Draws, hidden: bool) -> Iterator[Instance]:
         yield replace(instance, parameters={"mu": short(instance.objective.weights.min() / slack)})
 
 
-def _instructions(rule: str, default_step: str = "1/{L}") -> Callable[[Convention], str]:
+def _instructions(rule: str, default_step: str = "(1/{L})") -> Callable[[Convention], str]:
     def instructions(convention: Convention) -> str:
         roles = convention.roles
         names = {
@@ -87,13 +87,15 @@ def _instructions(rule: str, default_step: str = "1/{L}") -> Callable[[Conventio
         step = (given if "t" in roles else default_step).format(**names)
         sentences = [rule.format(step=step, **names)]
         if "A" in roles:
-            sentences.append(f"Here f(x) = {LOSSES[convention.loss]}, and A has m rows.")
+            sentences.append(f"Here `f(x) = {LOSSES[convention.loss]}`, and A has m rows.")
+        if "A" in roles and not roles & {"t", "L", "t_init"}:
+            sentences.append("L is the smallest constant for which f is L-smooth.")
         if "N" in roles and names["N"] != "N":
-            sentences.append(f"N is {names['N']}.")
+            sentences.append(f"N is `{names['N']}`.")
         if "tol" in roles:
             size = "|grad f(x_k)|" if convention.stop == "gradient" else "|x_k - x_(k-1)|"
             cap = f", or after {names['N']} steps" if "N" in roles else ""
-            sentences.append(f"End the run at the first x_k with {size} <= {names['tol']}{cap}.")
+            sentences.append(f"End the run at the first x_k with `{size} <= {names['tol']}`{cap}.")
         return " ".join([*sentences, f"Return {expected_form(convention)}."])
 
     return instructions
@@ -103,7 +105,7 @@ _GRADIENT, _HORIZON = ("grad", "f_and_grad", "A"), ("N", "tol")
 _OPTIONS = ("returns", "members", "vectors", "stop", "stationary", "loss")
 _SCHEDULE = (*_OPTIONS, "step", "first_k")
 _EXTRA_ROLES = ("f", "b", "L", "object")
-_STEP = "x_(k+1) = x_k - t_k grad f(x_k) for k = 0, 1, ..., with t_k = {step}."
+_STEP = "`x_(k+1) = x_k - {step} grad f(x_k)` for `k = 0, 1, ...`."
 
 KINDS = {
     "gradient_descent": Kind(
@@ -125,9 +127,9 @@ KINDS = {
         ("f", "grad", "x0", "t_init", "alpha", "beta", "N"),
         (("f", "f_and_grad", "A"), _GRADIENT, ("x0",), ("t_init",), ("alpha",), ("beta",), _HORIZON),
         _instructions(
-            "In each iteration start from t = {t_init}, and with g = grad f(x_k) test whether "
-            "f(x_k - t g) <= f(x_k) - {alpha} t |g|^2. While the test fails, multiply t by {beta}. "
-            "Then take x_(k+1) = x_k - t g."
+            "In each iteration start from `t = {t_init}`, and with `g = grad f(x_k)` test whether "
+            "`f(x_k - t g) <= f(x_k) - {alpha} t |g|^2`. While the test fails, multiply t by `{beta}`. "
+            "Then take `x_(k+1) = x_k - t g`."
         ),
         Method(rules.backtracking, _line_searches, guarantees.backtracking, mistakes.BACKTRACKING, 12).cases,
         _OPTIONS,
@@ -138,7 +140,7 @@ KINDS = {
         ("grad", "project", "x0", "t", "N"),
         (_GRADIENT, ("project",), ("x0",), ("t", "L", "A"), _HORIZON),
         _instructions(
-            "Take the steps x_(k+1) = P(x_k - t_k grad f(x_k)) for k = 0, 1, ..., with t_k = {step}, "
+            "Take the steps `x_(k+1) = P(x_k - {step} grad f(x_k))` for `k = 0, 1, ...`, "
             "where P is the projection that you are given. x_0 is in the set."
         ),
         Method(rules.fixed_steps, _constrained, guarantees.gradient, mistakes.PROJECTED_GRADIENT).cases,
@@ -151,7 +153,7 @@ KINDS = {
         (("grad", "f_and_grad"), ("x0",), ("mu", "t"), ("N",)),
         _instructions(
             f"f is strongly convex but has kinks, so grad f stands for a subgradient. Take the steps {_STEP}",
-            "2/({mu} (k + 2))",
+            "(2/({mu} (k + 2)))",
         ),
         Method(rules.fixed_steps, _strongly_convex, guarantees.subgradient, mistakes.SUBGRADIENT).cases,
         ("returns", "members", "vectors", "stationary", "step", "first_k"),
@@ -162,9 +164,9 @@ KINDS = {
         ("grad", "x0", "L", "N"),
         (_GRADIENT, ("x0",), ("L", "t", "A"), _HORIZON),
         _instructions(
-            "Start from y_0 = x_0 and theta_0 = 1. For k = 0, 1, ... take x_(k+1) = y_k - t grad f(y_k) "
-            "with t = {step}, then theta_(k+1) = (1 + sqrt(1 + 4 theta_k^2))/2 and "
-            "y_(k+1) = x_(k+1) + (theta_k - 1)/theta_(k+1) (x_(k+1) - x_k)."
+            "Start from `y_0 = x_0` and `theta_0 = 1`. For `k = 0, 1, ...` take "
+            "`x_(k+1) = y_k - {step} grad f(y_k)`, then `theta_(k+1) = (1 + sqrt(1 + 4 theta_k^2))/2` and "
+            "`y_(k+1) = x_(k+1) + ((theta_k - 1)/theta_(k+1)) (x_(k+1) - x_k)`."
         ),
         Method(rules.nesterov, _smooth, guarantees.nesterov, mistakes.NESTEROV).cases,
         _OPTIONS,
