@@ -14,13 +14,14 @@ test: $(VENV)/.installed-test
 lint: $(VENV)/.installed-lint typetree
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	cd .typecheck && $(BIN)/mypy --config-file ../pyproject.toml --cache-dir ../.mypy_cache -p ratecheck
-	cd .typecheck && $(BIN)/lint-imports --config ../pyproject.toml --no-cache
+	cd .typecheck && $(BIN)/mypy --strict --cache-dir ../.mypy_cache -p ratecheck
+	cd .typecheck && $(BIN)/lint-imports --no-cache
 
 # Static tools do not read the package mapping in setup.py, so they get the installed layout as links.
 typetree:
 	rm -rf .typecheck && mkdir -p .typecheck/ratecheck
 	ln -s $(abspath $(filter-out %__pycache__,$(wildcard ratecheck/*)) $(PACKAGES)) .typecheck/ratecheck/
+	ln -s ../pyproject.toml .typecheck/
 
 $(VENV)/.installed: pyproject.toml setup.py
 	$(PYTHON) -m venv $(VENV)

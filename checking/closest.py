@@ -17,6 +17,7 @@ from ratecheck.claims.rough_scene import RoughScene
 from ratecheck.claims.statement import Statement
 from ratecheck.strategies.instances import meets
 
+_DRAWN = 200  # iterates
 _HORIZONS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
 
 
@@ -31,10 +32,23 @@ def closest_run(statement: Statement, instance: Instance, relation: int) -> dict
         "relation": relation,
         "text": statement.conclusions[relation].text,
         "instance": instance.as_dict(),
+        "iterates": _iterates(statement, instance),
         "N": [n for n, _ in curve] if statement.setting.method else None,
         "reached": [pair[0] for _, pair in curve],
         "bound": [pair[1] for _, pair in curve],
     }
+
+
+def _iterates(statement: Statement, instance: Instance) -> list[list[float]] | None:
+    """For a drawing of the run, which could not otherwise be made without running a user's code."""
+    if statement.setting.method is None or instance.problem.dimension > 2 or instance.horizon > _DRAWN:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            run = np.array(RoughScene(statement, instance).iterates)
+    except (TooLong, ArithmeticError):
+        return None
+    return run.tolist() if np.isfinite(run).all() else None
 
 
 def _sides_at(

@@ -106,32 +106,10 @@ def confirm(statement: Statement, instance: Instance) -> Finding:
 
 
 def _confirm_admissible(statement: Statement, instance: Instance) -> Finding:
-    widest: dict[tuple[int, int | None], arb] = {}
-    for bits in PRECISIONS:
-        scene = ExactScene(statement, instance)
-        with precision(bits):
-            try:
-                finding, undecided = _judge(scene)
-            except NeedsFloats:
-                break
-            except Undecided:
-                if scene.doubted:
-                    break
-                if bits < PRECISIONS[-1]:
-                    continue
-                # The method met a tie between irrational numbers. A guess may clear it, but never convict.
-                with guessing_ties():
-                    guessed = _judge(ExactScene(statement, instance))[0]
-                if guessed.violated:
-                    raise
-                return guessed
-            if finding.outcome is not Outcome.HOLDS or all(_is_tie(statement, c, widest) for c in undecided):
-                return finding
-            if scene.doubted:
-                break
-            widest = {(c.relation, c.index): (c.left - c.right).ball.rad() for c in undecided}
-    else:
-        raise Undecided(f"the two sides cannot be told apart with {PRECISIONS[-1]} bits")
+    try:
+        return _confirm_exactly(statement, instance)
+    except NeedsFloats:
+        pass
     with precision():
         try:
             return _judge(EnclosedScene(statement, instance), exact=False)[0]
@@ -139,6 +117,31 @@ def _confirm_admissible(statement: Statement, instance: Instance) -> Finding:
             return Finding(
                 Outcome.OUTSIDE, instance, exact=False, reason="the method's rounding hides the answer"
             )
+
+
+def _confirm_exactly(statement: Statement, instance: Instance) -> Finding:
+    widths: dict[tuple[int, int | None], arb] = {}
+    for bits in PRECISIONS:
+        scene = ExactScene(statement, instance)
+        with precision(bits):
+            try:
+                finding, undecided = _judge(scene)
+            except Undecided:
+                if bits == PRECISIONS[-1]:
+                    # The method met a tie between irrational numbers. A guess may clear it, but never convict.
+                    with guessing_ties():
+                        guessed = _judge(ExactScene(statement, instance))[0]
+                    if not guessed.violated:
+                        return guessed
+            else:
+                if finding.outcome is not Outcome.HOLDS or all(
+                    _is_tie(statement, c, widths) for c in undecided
+                ):
+                    return finding
+                widths = {(c.relation, c.index): (c.left - c.right).ball.rad() for c in undecided}
+        if scene.doubted:  # more bits cannot narrow the balls around the method's own floats
+            raise NeedsFloats
+    raise Undecided(f"it cannot be decided with {PRECISIONS[-1]} bits")
 
 
 def _is_tie(statement: Statement, pair: Comparison, earlier: dict[tuple[int, int | None], arb]) -> bool:

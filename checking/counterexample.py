@@ -1,5 +1,7 @@
 """A confirmed violation as stored data."""
 
+import hashlib
+import json
 import math
 from typing import Any
 
@@ -22,7 +24,7 @@ def record(statement: Statement, finding: Finding) -> dict[str, Any]:
     """The JSON form. All of it follows from `instance`, so `verify` can tell if any part was altered."""
     failed = finding.failed
     assert failed is not None
-    relation = statement.conclusions[failed.relation]
+    relation, instance = statement.conclusions[failed.relation], finding.instance.as_dict()
     return {
         "exact": finding.exact,
         "dimension": finding.instance.problem.dimension,
@@ -32,7 +34,9 @@ def record(statement: Statement, finding: Finding) -> dict[str, Any]:
         "op": relation.op,
         "right": stored_number(failed.right),
         "values": {name: stored_number(value) for name, value in finding.values.items()},
-        "instance": finding.instance.as_dict(),
+        "instance": instance,
+        # An edit to a part that the run never touches would otherwise leave no trace.
+        "digest": hashlib.sha256(json.dumps(instance, sort_keys=True).encode()).hexdigest()[:16],
     }
 
 

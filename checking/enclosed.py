@@ -15,8 +15,10 @@ from ratecheck.problems.arithmetic import FLOATS, Array
 from ratecheck.problems.exact import Exact
 
 # Large enough to move a single-precision number, small enough that their squares are near double rounding.
-_NUDGES = (0.7e-7, 1.9e-7, 3.1e-7)
+_NUDGES = (1.3e-7, 3.1e-7)
+_FINE = 1024
 _SAFETY = 16
+_SINGLE_ROUNDING = 2.0**-23
 
 
 def _nudged_run(statement: Statement, instance: Instance, nudge: float) -> Array:
@@ -35,12 +37,26 @@ class EnclosedScene(ExactScene):
         """The rounding is measured: exact arithmetic would respond to a tiny nudge of the inputs linearly."""
         run = functools.partial(_nudged_run, self.statement, self.instance)
         middle = run(0.0)
-        bends = np.array([run(nudge) + run(-nudge) - 2 * middle for nudge in _NUDGES])
+        broken = np.flatnonzero(~np.isfinite(middle).all(axis=1))
+        if broken.size:
+            raise ArithmeticError(f"the method's x[{broken[0]}] is NaN or overflows")
+        moves = {nudge: run(nudge) - middle for size in _NUDGES for nudge in (size, -size, size / _FINE)}
+        # The second kind of bend shows a staircase, such as single precision makes, that the first can miss.
+        bends = np.array(
+            [moves[n] + other for n in _NUDGES for other in (moves[-n], -_FINE * moves[n / _FINE])]
+        )
         if not np.isfinite(bends).all():
-            raise ArithmeticError("the method gives NaN or overflows")
+            raise ArithmeticError("the method gives NaN or overflows when its input is nudged")
         problem = self.instance.problem
         sizes = np.abs(middle).max(axis=1) + length(FLOATS.array(problem.x_star)) + problem.shape.blur()
-        least = ROUNDING * np.arange(1, len(middle) + 1) * np.maximum.accumulate(sizes)
+        single = all(
+            np.array_equal(x, x.astype(np.float32)) for x in (middle[1:], (middle + moves[_NUDGES[0]])[1:])
+        )
+        least = (
+            (_SINGLE_ROUNDING if single else ROUNDING)
+            * np.arange(1, len(middle) + 1)
+            * np.maximum.accumulate(sizes)
+        )
         radii = _SAFETY * np.maximum.accumulate(np.abs(bends).max(axis=(0, 2))) + 4 * least
         return [
             np.array([Exact(fmpq(*entry.as_integer_ratio())).widened(float(radius)) for entry in x.tolist()])

@@ -14,6 +14,7 @@ from ratecheck.strategies.source import Source, drawing
 _BATCH = 250  # Hypothesis remembers every example of a run, so long searches are split
 _SHRINKS = 80  # it would go on for minutes; `simplify` finishes the job faster
 _ATTEMPTS_PER_EXAMPLE = 20
+_WORK_FOR_FIRST = 60_000
 
 
 class _Violated(Exception):
@@ -34,7 +35,7 @@ def generate(trials: Trials, examples: int) -> None:
             _run_hypothesis(trials, min(_BATCH, steered - start))
     missed = 0
     for attempt in range(_ATTEMPTS_PER_EXAMPLE * max(examples, 100)):
-        if trials.examples >= examples or trials.violation or trials.too_long > examples:
+        if trials.examples >= examples or trials.violation or _is_hopeless(trials, examples):
             break
         # Where few draws meet the hypotheses, variations on those that did do better.
         known = [*trials.leaders[0].values()] if missed > attempt / 2 and attempt % 3 else []
@@ -42,6 +43,10 @@ def generate(trials: Trials, examples: int) -> None:
         before = trials.examples
         trials.attempt(Source(trials.random.randrange, given), is_example=True)
         missed += bool(known) or trials.examples == before
+
+
+def _is_hopeless(trials: Trials, examples: int) -> bool:
+    return trials.too_long > max(examples, 20) or (trials.examples == 0 and trials.work > _WORK_FOR_FIRST)
 
 
 def _run_hypothesis(trials: Trials, examples: int) -> None:
@@ -52,7 +57,7 @@ def _run_hypothesis(trials: Trials, examples: int) -> None:
         nonlocal calls, shrinks
         calls += trials.violation is None
         shrinks += trials.violation is not None
-        if shrinks > _SHRINKS or calls > 1.25 * examples:
+        if shrinks > _SHRINKS or calls > 1.25 * examples or _is_hopeless(trials, 2 * examples):
             raise _Enough
         trial = trials.attempt(drawing(draw), is_example=trials.violation is None)
         if trial is None:

@@ -172,7 +172,7 @@ def identities(statement: Statement) -> list[dict[str, Any]]:
             "kind": IDENTITY,
             "relation": place,
             "factor": "1",
-            "scope": f"{relation.text} is an algebraic identity, for {reach} and all parameters at which it is defined.",
+            "scope": f"{relation.text} is an identity wherever it is defined, for {reach}.",
         }
         for place, relation in enumerate(statement.conclusions)
         if _is_identity(statement, relation)

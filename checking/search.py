@@ -47,7 +47,7 @@ def search(statement: Statement, *, seed: int, examples: int, second_look: bool 
         simplify(trials)
         found = [
             trials.violation.finding if trials.violation else None,
-            exploration and exploration.violation,
+            exploration.violation if exploration else None,
         ]
         violation = min(filter(None, found), key=size, default=None)
         return Searched(

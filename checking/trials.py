@@ -93,7 +93,7 @@ class Trials:
             return None
         finally:
             effort = scene.oracle_calls + scene.loop_steps if scene else 0
-            self.work += effort
+            self.work += effort + source.effort
         suspect = any(reading.suspect for reading in readings)
         finding = self.settle(scene.instance) if suspect else None
         if finding is not None and finding.outcome is Outcome.OUTSIDE:

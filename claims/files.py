@@ -59,5 +59,5 @@ def _line(lines: list[str], header: int, key: str, formula: str = "") -> int:
     """The line of a formula, or else of its key, or else of its table. tomli keeps no positions."""
     end = next((n for n in range(header + 1, len(lines)) if _HEADER.match(lines[n])), len(lines))
     pattern = re.compile(rf"\s*\[*(claim\.)?[\"']?{re.escape(key)}[\"']?\s*[=\].]")
-    at_key = next((n for n in range(header, end) if pattern.match(lines[n])), header)
+    at_key = next((n for n in range(header, end) if key and pattern.match(lines[n])), header)
     return 1 + next((n for n in range(at_key, end) if formula and formula in lines[n]), at_key)

@@ -9,4 +9,5 @@ DEGREE = 1000  # the product of nested constant exponents
 PARAMETERS = 20
 HORIZON = 2000
 DIMENSION = 200
+LARGEST = {"N": HORIZON, "dim": DIMENSION}
 LOOP_STEPS = 200_000  # of all the ranges of a claim, on one instance

@@ -59,11 +59,21 @@ class Method:
                 raise self.fault(f"returned {type(output).__name__}; it must return or yield x_0 ... x_N.")
             # A generator may go on for ever, and may yield one array that it keeps changing.
             limit = N + 2 if hasattr(output, "__len__") else N + 1
+            if isinstance(output, list) and len(output) > 1 and all(item is output[0] for item in output):
+                self._refuse_aliases(output[0], x0)
             iterates = [self._as_point(item, x0.shape) for item in itertools.islice(output, limit)]
         if not 1 <= len(iterates) <= N + 1:
             count = "more than N + 1" if iterates else "no"
             raise self.fault(f"gave {count} iterates for N = {N}; it must give x_0 ... x_N.")
         return iterates
+
+    def _refuse_aliases(self, only: Any, x0: Array) -> None:
+        if (
+            x0.dtype != object
+            and np.shape(only) == x0.shape
+            and not np.allclose(only, x0, 1e-6, 0, equal_nan=True)
+        ):
+            raise self.fault("returned one array N + 1 times. It updates x in place, so store x.copy().")
 
     def _as_point(self, item: Any, shape: tuple[int, ...]) -> Array:
         try:
@@ -71,9 +81,14 @@ class Method:
         except ValueError:
             point = np.array("ragged")
         if point.dtype.kind not in "fiuO" or point.ndim == 0 or point.size != shape[0]:
+            found = (
+                "numbers, as if it returned one point"
+                if point.ndim == 0 and point.dtype.kind != "U"
+                else "something else"
+            )
             raise self.fault(
-                f"gave an iterate that is not a vector like x0, of shape {shape}. "
-                "It must return or yield all of x_0 ... x_N, and nothing else."
+                f"must return or yield the vectors x_0 ... x_N, each like x0, but gave {found}. "
+                "Return all the iterates, and no tuple with values or step sizes beside them."
             )
         return point.reshape(shape)
 

@@ -83,9 +83,9 @@ def _order(statement: Statement) -> tuple[list[str], list[str], int]:
     defined: dict[str, frozenset[str]] = {}
     for relation in (turned for r in equalities for turned in (r, r.flipped())):
         inputs = names_in(relation.right)
-        if relation.left.is_Symbol and relation.left.name not in {*inputs, *defined}:
-            if not any(relation.left.name in defined.get(name, ()) for name in inputs):
-                defined[relation.left.name] = inputs
+        taken = {*inputs, *defined}.union(*(defined.get(name, ()) for name in inputs))
+        if relation.left.is_Symbol and relation.left.name not in taken:
+            defined[relation.left.name] = inputs
     # A horizon that is computed, as from an accuracy, has to wait for what it is computed from.
     late_horizon = bool(method and defined.get("N")) and not (function and function.is_construction)
     before = [

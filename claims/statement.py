@@ -10,7 +10,7 @@ import sympy
 from ratecheck.basics.errors import suggestion
 from ratecheck.claims import limits
 from ratecheck.claims.errors import field_error
-from ratecheck.claims.expressions import Relation, names_in, symbol
+from ratecheck.claims.expressions import Relation, algebraic, names_in, symbol
 from ratecheck.claims.method import ORACLES, Method
 from ratecheck.claims.relations import relations
 from ratecheck.claims.syntax import KEYWORDS, Node, parse
@@ -126,6 +126,7 @@ def parse_statement(
     )
     _refuse_stray_parameters(statement, mentions)
     _refuse_unsupplied_arguments(statement)
+    _refuse_sizes_past_limits(statement)
     return statement
 
 
@@ -164,6 +165,18 @@ def _refuse_stray_parameters(statement: Statement, mentions: list[tuple[str, Nod
             others.parameters -= set(ORACLES)
             cause = others.why_not_name(node.text).replace("needs a range in `where`", "must be used")
             raise field_error("where", cause, formula, node.span)
+
+
+def _refuse_sizes_past_limits(statement: Statement) -> None:
+    for relation in statement.hypotheses:
+        for turned in (relation, relation.flipped()):
+            limit = limits.LARGEST.get(str(turned.left)) if turned.left.is_Symbol else None
+            if limit and turned.op in (">", ">=", "==") and not names_in(turned.right):
+                least = algebraic(turned.right)
+                if least.is_comparable and (least > limit or (least == limit and turned.op == ">")):
+                    raise field_error(
+                        "where", f"{turned.left} cannot go past the limit of {limit}.", relation.text
+                    )
 
 
 def _refuse_unsupplied_arguments(statement: Statement) -> None:

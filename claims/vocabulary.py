@@ -98,7 +98,7 @@ class Vocabulary:
     def _as_product(self, name: str) -> list[str]:
         known = "|".join(sorted(self.names, key=len, reverse=True))
         factors: list[str] = re.findall(known, name)
-        return factors if "".join(factors) == name else []
+        return factors if "".join(dict.fromkeys(factors)) == name else []
 
 
 def _nearest(name: str, known: set[str]) -> str:

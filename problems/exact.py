@@ -311,7 +311,7 @@ class Exact:
         return ZERO if self.rational == 0 else Exact(enclosure=self.ball.tanh())
 
 
-ZERO = Exact(fmpq(0))
+ZERO: Exact = Exact(fmpq(0))
 ONE = Exact(fmpq(1))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from flint import arb, ctx, fmpq
 
 from ratecheck.problems.arithmetic import Arithmetic, Array, Scalar
-from ratecheck.problems.exact import ZERO, Exact, Undecided
+from ratecheck.problems.exact import Exact, Undecided
 
 _EXPANSIONS = 400
 _FLOAT_ROUNDS = 200
@@ -66,5 +66,5 @@ def _enclosed_root(slope: Callable[[Exact], Exact]) -> Exact:
     for margin in itertools.takewhile(lambda share: share < 1, (width * 16**n for n in itertools.count())):
         reach = root * margin
         if slope(root - reach).ball < 0 < slope(root + reach).ball:
-            return root + ZERO.widened(reach.ball.upper())
+            return root.widened(reach.ball.upper())
     raise Undecided("the line search could not be enclosed")

@@ -219,7 +219,7 @@ class Radial(Shape, kind="radial"):
         # Near the origin a smooth ray is a plain quadratic, and dividing by the radius is not needed.
         core = numbers.scalar(self.ray[1][0] / 2 if len(self.ray) > 1 else 1) if not self.ray[0][1] else None
 
-        def radius(x: Array) -> Array:
+        def radius(x: Array) -> Any:
             return np.sqrt(np.array([x @ x]))
 
         def gradient(x: Array) -> Any:

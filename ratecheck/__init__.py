@@ -1,6 +1,8 @@
 """Check the theory of gradient methods.
 
 Names load on first use, so that the command line and the pytest plugin start without NumPy or SymPy.
+
+PYTEST_DONT_REWRITE
 """
 
 import importlib
@@ -9,23 +11,38 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ratecheck.api import Results, check, load_results
     from ratecheck.basics.errors import InputError
+    from ratecheck.checking.audit import audit
     from ratecheck.checking.result import Result
     from ratecheck.checking.worst.api import worst_case
     from ratecheck.claims.claim import Claim
     from ratecheck.claims.files import load_claims
+    from ratecheck.testing import assert_holds
 
 _HOMES = {
     "Claim": "claims.claim",
     "InputError": "basics.errors",
     "Result": "checking.result",
     "Results": "api",
+    "assert_holds": "testing",
+    "audit": "checking.audit",
     "check": "api",
     "load_claims": "claims.files",
     "load_results": "api",
     "worst_case": "checking.worst.api",
 }
 
-__all__ = ["Claim", "InputError", "Result", "Results", "check", "load_claims", "load_results", "worst_case"]
+__all__ = [
+    "Claim",
+    "InputError",
+    "Result",
+    "Results",
+    "assert_holds",
+    "audit",
+    "check",
+    "load_claims",
+    "load_results",
+    "worst_case",
+]
 
 
 def __getattr__(name: str) -> Any:

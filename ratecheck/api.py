@@ -78,6 +78,10 @@ class Results(Sequence[Result]):
         return render_fragment(self)
 
 
+# A result is plain data from a lower layer, which cannot know about reports; notebooks look for this name.
+Result._repr_html_ = lambda self: Results([self])._repr_html_()  # type: ignore[attr-defined]
+
+
 def check(
     *claims: Claim | str | Path | Iterable[Claim | str | Path],
     seed: int = 0,

@@ -59,4 +59,7 @@ def summary_lines(powers: Sequence[Power]) -> Iterator[str]:
     if counts["certified"]:
         yield "A certified mutant is proved at the parameter values that its certificates name; --json lists them."
     tally = ", ".join(f"{count} {status}" for status, count in counts.most_common())
-    yield f"{sum(power.can_fail for power in held)} of {len(held)} held claims have a refuted mutant. Mutants: {tally or 'none'}."
+    yield (
+        f"{sum(power.can_fail for power in held)} of {len(held)} held claims have a refuted mutant. "
+        f"Mutants: {tally or 'none'}."
+    )

@@ -41,8 +41,10 @@ def results_table(results: Iterable[Result]) -> pd.DataFrame:
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    texts = {name: table[name].map(as_text) for name in table if pd.api.types.is_string_dtype(table[name])}
-    return table.assign(**texts).to_csv(index=False, lineterminator="\n")  # type: ignore[misc]
+    texts = {
+        str(name): table[name].map(as_text) for name in table if pd.api.types.is_string_dtype(table[name])
+    }
+    return table.assign(**texts).to_csv(index=False, lineterminator="\n")
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:

@@ -104,13 +104,11 @@ def _with_curvature(source: Source, bare: Blueprint, function: FunctionClass) ->
 
 def _with_slope(source: Source, bare: Blueprint, normal: Vector) -> Blueprint:
     """The problem scaled to its B, which the tilt and the shape share."""
-    room, tilt = bare.B, None
+    room: Rational = bare.B
+    tilt = None
     if any(normal):
-        share = source("tilt", grids.SHARE)
-        room, tilt = (
-            bare.B * (1 - share),
-            scaled(normal, -bare.B * share / _at_least(Exact(dot(normal, normal)).sqrt())),
-        )
+        pull = room * source("tilt", grids.SHARE)
+        room, tilt = room - pull, scaled(normal, -pull / _at_least(Exact(dot(normal, normal)).sqrt()))
     slope = bare.shape.slope()
     gain = room * source("fill", grids.MOSTLY_ONE) / _at_least(slope) if slope else fmpq(0)
     return replace(bare, gain=gain, tilt=tilt)

@@ -23,6 +23,7 @@ def onto_curves(
     """The drawn value if it meets the variable's curves, and otherwise one that does, often on an edge."""
 
     def difference(curve: Relation, value: Rational) -> Exact | None:
+        source.effort += 1
         trial = ExactScene(scene.statement, scene.instance)
         trial.values = {**scene.values, variable.name: Exact(value)}
         try:

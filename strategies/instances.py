@@ -44,6 +44,7 @@ def draw_scene(source: Source, statement: Statement) -> RoughScene | None:
                 scene.value(name)  # one that is undefined here fails the hypotheses, not the conclusion
             if meets(tests, scene):
                 return scene
+            source.effort += 15
     except (NoRoom, NotApplicable, ArithmeticError):
         pass
     return None

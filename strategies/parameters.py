@@ -19,8 +19,6 @@ from ratecheck.strategies.curves import onto_curves
 from ratecheck.strategies.grids import Grid
 from ratecheck.strategies.source import Source
 
-_LARGEST = {"N": limits.HORIZON, "dim": limits.DIMENSION}
-
 
 class NoRoom(Exception):
     """The choices so far leave this parameter no value."""
@@ -63,7 +61,13 @@ def draw_parameter(source: Source, variable: Variable, scene: ExactScene) -> Rat
 
 
 def _probes(variable: Variable, grid: Grid, place: Callable[[Rational], Rational]) -> list[Rational]:
-    return sorted({place(value) for value in (map(fmpq, range(200)) if variable.whole else grid.values)})
+    if variable.whole:
+        return sorted({place(fmpq(offset)) for offset in range(200)})
+    # An unbounded parameter may have been drawn on a scale far from the one that the curves allow.
+    signs = {value / abs(value) for value in grid.values if value} if grid.kind is grids.Kind.SIZE else set()
+    return sorted(
+        map(place, {*grid.values, *(sign * fmpq(10) ** power for sign in signs for power in range(-15, 16))})
+    )
 
 
 def _whole_range(name: str, low: End | None, high: End | None) -> tuple[Grid, Callable[[Rational], Rational]]:
@@ -71,7 +75,7 @@ def _whole_range(name: str, low: End | None, high: End | None) -> tuple[Grid, Ca
     last = None if high is None else high.value.ceil() - 1 if high.strict else high.value.floor()
     if first is None:
         first = -4 if last is None else last - 20
-    limit = min(math.inf if last is None else int(last), _LARGEST.get(name, math.inf))
+    limit = min(math.inf if last is None else int(last), limits.LARGEST.get(name, math.inf))
     if first > limit:
         raise NoRoom
     if first == limit:

@@ -23,6 +23,7 @@ class Source:
 
     def __init__(self, choose: Callable[[int], int] = lambda count: 0, given: Tape | None = None) -> None:
         self._choose, self._given = choose, given or {}
+        self.effort = 0  # beyond that of a plain draw, in units of about one oracle call
         self.tape: dict[str, tuple[Grid, Rational]] = {}
 
     def __call__(self, name: str, grid: Grid) -> Rational:

@@ -7,7 +7,7 @@ TOPIC = "Acceleration"
 CLAIMS = [
     Claim(
         id="nesterov-convex-rate",
-        title="The gap falls like 1/N²",
+        title="Nesterov's gap falls like 1/N²",
         sources="wai:nesterov-convex",
         function="smooth-convex",
         method="nesterov",
@@ -15,7 +15,7 @@ CLAIMS = [
     ),
     Claim(
         id="nesterov-linear-rate",
-        title="The gap falls by the factor 1 - √(μ/L)",
+        title="Nesterov's gap falls by the factor 1 - √(μ/L)",
         sources="wai:nesterov-strong",
         function="smooth-strongly-convex",
         method="nesterov-strongly-convex",

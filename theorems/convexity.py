@@ -109,7 +109,7 @@ CLAIMS = [
     ),
     Claim(
         id="optimality-converse",
-        title="At any other point of C, some feasible direction descends",
+        title="At a point of C that is not optimal, some feasible direction descends",
         sources="chapter5:optimality",
         function="differentiable-convex",
         set="closed-convex",

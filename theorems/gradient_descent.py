@@ -28,7 +28,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-convex-rate",
-        title="The gap falls like 1/N",
+        title="Gradient descent's gap falls like 1/N",
         sources=["hur:prop-2", "chapter5:gd-rate", "ece236c:constant-rate"],
         function="smooth-convex",
         method="gradient-descent",
@@ -37,7 +37,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-summed-gaps",
-        title="The gaps have a bounded sum",
+        title="Gradient descent's gaps have a bounded sum",
         sources="ece236c:summed-gaps",
         function="smooth-convex",
         method="gradient-descent",
@@ -84,7 +84,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-linear-rate-distance",
-        title="The distance falls linearly",
+        title="Gradient descent's distance falls linearly",
         sources=["hur:prop-3a", "ece236c:linear-rate"],
         function="smooth-strongly-convex",
         method="gradient-descent",
@@ -93,7 +93,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-linear-rate-gap",
-        title="The gap falls linearly",
+        title="Gradient descent's gap falls linearly",
         sources=["hur:prop-3b", "ece236c:linear-rate"],
         function="smooth-strongly-convex",
         method="gradient-descent",
@@ -102,7 +102,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-best-step-factor",
-        title="At the largest of those steps the factor is ((κ - 1)/(κ + 1))²",
+        title="At the step 2/(μ + L) the linear factor is ((κ - 1)/(κ + 1))²",
         sources="ece236c:linear-rate",
         function="smooth-strongly-convex",
         where="t == 2/(mu + L)",
@@ -130,7 +130,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-linear-rate-unsquared",
-        title="That rate as the summary tables print it",
+        title="Gradient descent's linear rate, with R in place of R²",
         sources="yu:table-strongly-convex",
         function="smooth-strongly-convex",
         method="gradient-descent",
@@ -143,7 +143,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-linear-count",
-        title="Enough iterations under strong convexity",
+        title="Enough gradient steps under strong convexity",
         sources="yu:table-counts",
         function="smooth-strongly-convex",
         method="gradient-descent",

@@ -20,7 +20,7 @@ CLAIMS = [
     ),
     Claim(
         id="steepest-direction-unnormalised",
-        title="The negative gradient itself minimises the slope over the unit ball",
+        title="The negative gradient is the steepest point of the unit ball",
         sources="chapter5:steepest",
         function="differentiable",
         where="norm(y) <= 1",
@@ -40,7 +40,7 @@ CLAIMS = [
     ),
     Claim(
         id="descent-direction-zero-slope",
-        title="A direction of slope at most zero lowers f for some small step",
+        title="A direction of slope at most zero is a descent direction",
         sources="chapter5:descent-direction",
         function="smooth-convex",
         where=["grad(x) != 0", "y != 0", "dot(grad(x), y) <= 0"],
@@ -48,7 +48,10 @@ CLAIMS = [
         expect="violated",
         erratum="loose-wording",
         corrected_by="descent-direction",
-        note="The slope must be negative. A convex function never falls along a direction of zero slope, whatever the step.",
+        note=(
+            "The slope must be negative. A convex function never falls along a direction of zero slope, "
+            "whatever the step."
+        ),
     ),
     Claim(
         id="step-minimises-quadratic-model",
@@ -110,7 +113,7 @@ CLAIMS = [
     ),
     Claim(
         id="step-telescoping-bound",
-        title="The gap after a step is at most the fall of the squared distance, over 2t",
+        title="The telescoping bound for a gradient step",
         sources=["hur:eq-5", "ece236c:basic-step"],
         function="smooth-convex",
         where="0 < t <= 1/L",

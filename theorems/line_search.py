@@ -26,7 +26,7 @@ LOWEST_ON_LINE = ["dot(grad(p1), grad(p0)) == 0", "dot(grad(p2), grad(p1)) == 0"
 CLAIMS = [
     Claim(
         id="backtracking-step",
-        title="Accepted steps are not too short",
+        title="Backtracking's accepted steps are not too short",
         sources="hur:rem-4a",
         function="smooth",
         method="backtracking",
@@ -36,7 +36,7 @@ CLAIMS = [
     ),
     Claim(
         id="backtracking-strict-step",
-        title="Accepted steps are not too short when the test is strict",
+        title="Strict backtracking's accepted steps are not too short",
         sources="ece236c:backtracking-step",
         function="smooth-convex",
         method="backtracking-strict",
@@ -46,7 +46,7 @@ CLAIMS = [
     ),
     Claim(
         id="backtracking-half-gain-step",
-        title="From 1, accepted steps are 1 or at least β/L",
+        title="Backtracking from 1 accepts 1 or at least β/L",
         sources="chapter5:backtracking-step",
         function="smooth-strongly-convex",
         method="backtracking-half-gain",
@@ -65,7 +65,7 @@ CLAIMS = [
     ),
     Claim(
         id="backtracking-stationarity-shrink-first",
-        title="That rate when the search shrinks before it tests",
+        title="The 1/√N rate when backtracking shrinks before it tests",
         sources="hur:rem-4-literal",
         function="smooth",
         method="backtracking-shrink-first",
@@ -89,7 +89,7 @@ CLAIMS = [
     ),
     Claim(
         id="backtracking-convex-shrink-first",
-        title="That rate when the search shrinks before it tests",
+        title="The 1/N rate when backtracking shrinks before it tests",
         sources="hur:rem-7-literal",
         function="smooth-convex",
         method="backtracking-shrink-first",
@@ -103,7 +103,7 @@ CLAIMS = [
     ),
     Claim(
         id="backtracking-strict-convex-rate",
-        title="The 1/N rate when the test is strict",
+        title="The 1/N rate under strict backtracking",
         sources="ece236c:backtracking-rate",
         function="smooth-convex",
         method="backtracking-strict",
@@ -124,7 +124,7 @@ CLAIMS = [
     ),
     Claim(
         id="backtracking-telescoping-wrong-index",
-        title="That bound with its printed index",
+        title="Backtracking's telescoping bound, with its printed index",
         sources="ece236c:backtracking-index",
         function="smooth-convex",
         method="backtracking-strict",
@@ -148,7 +148,7 @@ CLAIMS = [
     ),
     Claim(
         id="backtracking-linear-rate-half-gain",
-        title="That rate under the printed rule, which asks for half the gain",
+        title="Backtracking's linear rate under the printed, halved rule",
         sources="chapter5:backtracking-rate-printed",
         function="smooth-strongly-convex",
         method="backtracking-half-gain",
@@ -173,7 +173,7 @@ CLAIMS = [
     ),
     Claim(
         id="example-zigzag-steps",
-        title="The zigzag on that ellipse, step by step",
+        title="Exact line search zigzags on an ellipse, step by step",
         sources="ece236c:quadratic-example",
         objective=ELLIPSE,
         where=["gamma > 1", "s > 0"],
@@ -196,7 +196,7 @@ CLAIMS = [
     ),
     Claim(
         id="example-kink-run",
-        title="The first iterates of that zigzag, by running the method",
+        title="Running exact line search on the function with a kink",
         sources="ece236c:nondifferentiable-example",
         objective=CONE,
         method="exact-line-search",

@@ -55,7 +55,10 @@ CLAIMS = [
         method="random-span",
         where=PARAMETERS["random-span"],
         holds=f"f(x[N]) - f_star >= f(x_span) - f_star >= {LIPSCHITZ}",
-        note="The theorem is about methods that stay in the span of their subgradients; x_span is the lowest point there.",
+        note=(
+            "The theorem is about methods that stay in the span of their subgradients; x_span is the "
+            "lowest point there."
+        ),
     ),
     *(
         Claim(

@@ -10,7 +10,7 @@ LINEAR_GAP = "f(x[N]) - f_star <= (1 - mu*t)**N / (2*t) * R**2"
 CLAIMS = [
     Claim(
         id="pgd-convex-rate",
-        title="The gap falls like 1/N; f need be smooth and convex only on C",
+        title="Projected gradient's gap falls like 1/N",
         sources=["hur:prop-4", "chapter5:pgd-rate"],
         function="smooth-convex",
         set="closed-convex",
@@ -21,7 +21,7 @@ CLAIMS = [
     ),
     Claim(
         id="pgd-convex-rate-small-step",
-        title="The rate of the step 1/L, for every shorter step too",
+        title="Projected gradient's rate LR²/(2N) for every step up to 1/L",
         sources="chapter5:pgd-rate-small-step",
         function="smooth-convex",
         set="closed-convex",
@@ -35,7 +35,7 @@ CLAIMS = [
     ),
     Claim(
         id="pgd-rate-without-convexity",
-        title="The 1/N rate for any smooth f",
+        title="Projected gradient's 1/N rate without convexity",
         sources="chapter5:pgd-rate-nonconvex",
         function="smooth",
         set="closed-convex",
@@ -49,7 +49,7 @@ CLAIMS = [
     ),
     Claim(
         id="pgd-linear-rate-distance",
-        title="The distance falls linearly",
+        title="Projected gradient's distance falls linearly",
         sources="hur:prop-5a",
         function="smooth-strongly-convex",
         set="closed-convex",
@@ -60,7 +60,7 @@ CLAIMS = [
     ),
     Claim(
         id="pgd-linear-rate-gap",
-        title="The gap falls linearly",
+        title="Projected gradient's gap falls linearly",
         sources="hur:prop-5b",
         function="smooth-strongly-convex",
         set="closed-convex",
@@ -71,7 +71,7 @@ CLAIMS = [
     ),
     Claim(
         id="pgd-linear-rate-gap-at-start",
-        title="That rate with N = 0 allowed",
+        title="Projected gradient's linear rate of the gap, at N = 0",
         sources="hur:prop-5b-n0",
         function="smooth-strongly-convex",
         set="closed-convex",

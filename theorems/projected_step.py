@@ -23,7 +23,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-step-identity",
-        title="The identity behind that gain",
+        title="The identity behind a projected step's gain",
         sources="hur:eq-9",
         function="smooth-convex",
         set="closed-convex",
@@ -33,7 +33,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-step-identity-printed",
-        title="That identity as printed",
+        title="The identity behind a projected step's gain, as printed",
         sources="hur:eq-10-proof-step",
         function="smooth-convex",
         set="closed-convex",
@@ -57,7 +57,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-step-descent-outside",
-        title="The same from any start",
+        title="A projected step gains from a start outside the set",
         sources="chapter5:pgd-descent-outside",
         function="smooth-convex",
         set="closed-convex",
@@ -82,7 +82,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-step-slope",
-        title="The gradient against any point of C",
+        title="A projected step's gradient, against any point of C",
         sources="hur:eq-15",
         function="smooth-convex",
         set="closed-convex",
@@ -93,7 +93,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-three-point-bound",
-        title="The new value against that at any point of C",
+        title="The three-point bound for a projected step",
         sources="hur:eq-14",
         function="smooth-convex",
         set="closed-convex",
@@ -115,7 +115,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-telescoping-bound",
-        title="The gap after a step is at most the fall of the squared distance, over 2t",
+        title="The telescoping bound for a projected step",
         sources="hur:eq-13",
         function="smooth-convex",
         set="closed-convex",
@@ -126,7 +126,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-telescoping-with-L",
-        title="The proof's step that puts L for 1/t in that bound",
+        title="The projected telescoping bound, with L in place of 1/t",
         sources="chapter5:pgd-rate-proof-step",
         function="smooth-convex",
         set="closed-convex",
@@ -169,7 +169,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-step-contracts",
-        title="That constant is below 1 for steps below 2/L",
+        title="A projected step below 2/L is a contraction",
         sources="chapter5:contraction",
         function="smooth-strongly-convex",
         where="0 < t < 2/L",
@@ -177,7 +177,7 @@ CLAIMS = [
     ),
     Claim(
         id="projected-step-map-misnamed",
-        title="The linear rate's proof, which writes the projection for the projected step",
+        title="The projection in place of the projected step, in a proof",
         sources="chapter5:pgd-linear-proof-step",
         function="smooth-strongly-convex",
         set="closed-convex",

@@ -17,7 +17,7 @@ CLAIMS = [
     ),
     Claim(
         id="projection-is-unique",
-        title="Every other point of C is further",
+        title="Every point of C but the projection is further",
         sources="hur:def-2",
         set="closed-convex",
         let=NEAREST,
@@ -34,7 +34,7 @@ CLAIMS = [
     ),
     Claim(
         id="projection-inequality-converse",
-        title="No other point of C meets the angle condition",
+        title="In C, only the projection meets the angle condition",
         sources="chapter5:projection-test",
         set="closed-convex",
         let=NEAREST,
@@ -43,7 +43,7 @@ CLAIMS = [
     ),
     Claim(
         id="projection-test-outside",
-        title="Any point y that meets the angle condition is the projection",
+        title="The angle condition alone makes a point the projection",
         sources="chapter5:projection-test-outside",
         set="closed-convex",
         let={"q": "project(y)"},
@@ -52,7 +52,10 @@ CLAIMS = [
         expect="violated",
         erratum="loose-wording",
         corrected_by="projection-inequality-converse",
-        note="The point has to lie in C. The hypotheses say that over C the angle's inner product is largest at q, and is not positive there.",
+        note=(
+            "The point has to lie in C. The hypotheses say that over C the angle's inner product is "
+            "largest at q, and is not positive there."
+        ),
     ),
     Claim(
         id="projection-pythagoras",

@@ -11,7 +11,10 @@ LIPSCHITZ_GRADIENT = "norm(grad(x) - grad(y)) <= L*norm(x - y)"
 BETWEEN = {"p": "(1 - lam)*x + lam*y"}
 
 # Three samples with two features. Each is multiplied by its label, which changes no norm when that is ±1.
-LOGISTIC = "log(1 + exp(-a1*x1 - a2*x2)) + log(1 + exp(-b1*x1 - b2*x2)) + log(1 + exp(-c1*x1 - c2*x2)) + (x1**2 + x2**2)/2"
+LOGISTIC = (
+    "log(1 + exp(-a1*x1 - a2*x2)) + log(1 + exp(-b1*x1 - b2*x2)) + log(1 + exp(-c1*x1 - c2*x2)) "
+    "+ (x1**2 + x2**2)/2"
+)
 SAMPLES = [f"{name} in reals" for name in ("a1", "a2", "b1", "b2", "c1", "c2")]
 
 CLAIMS = [
@@ -171,14 +174,17 @@ CLAIMS = [
     ),
     Claim(
         id="hessian-bound-without-convexity",
-        title="Hessian eigenvalues of at most L give a Lipschitz gradient, for any f",
+        title="Hessian eigenvalues up to L give smoothness, without convexity",
         sources="wai:fact-1-nonconvex",
         function="upper-smooth",
         holds=LIPSCHITZ_GRADIENT,
         expect="violated",
         erratum="loose-wording",
         corrected_by="hessian-bound-gives-smoothness",
-        note="The handout assumes convexity throughout. Quoted alone, the fact needs the eigenvalues to be at least -L too.",
+        note=(
+            "The handout assumes convexity throughout. Quoted alone, the fact needs the eigenvalues to "
+            "be at least -L too."
+        ),
     ),
     Claim(
         id="example-half-square",
@@ -189,7 +195,7 @@ CLAIMS = [
     ),
     Claim(
         id="example-logistic-printed",
-        title="Regularised logistic regression is smooth, with the printed constant",
+        title="The printed smoothness constant of logistic regression",
         sources="wai:ex-1.2",
         objective=LOGISTIC,
         where=SAMPLES,

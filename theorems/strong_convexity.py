@@ -20,7 +20,7 @@ CLAIMS = [
     ),
     Claim(
         id="strong-jensen-dropped-factor",
-        title="The last line of the proof of that inequality, as printed",
+        title="Strong Jensen without the factor λ(1 - λ)",
         sources="chapter5:jensen-proof-step",
         function="differentiable-strongly-convex",
         where="0 <= lam <= 1",
@@ -159,7 +159,7 @@ CLAIMS = [
     ),
     Claim(
         id="strong-remainder-smooth-negative-factor",
-        title="The step of its proof that multiplies by 1 - 2μ/L",
+        title="A proof step that multiplies by 1 - 2μ/L",
         sources="chapter5:strong-cocoercivity-proof-step",
         function="smooth-strongly-convex",
         let=CHANGES,

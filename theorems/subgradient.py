@@ -21,7 +21,7 @@ CLAIMS = [
     ),
     Claim(
         id="subgradient-rate",
-        title="The best gap falls like 1/√N",
+        title="The subgradient method's best gap falls like 1/√N",
         sources="yu:table-lipschitz",
         function="lipschitz-convex",
         method="subgradient",
@@ -30,7 +30,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-lipschitz-rate",
-        title="The same rate for gradients of a Lipschitz function",
+        title="Gradient descent on a Lipschitz function: the best gap falls like 1/√N",
         sources="yu:table-lipschitz",
         function="differentiable-lipschitz-convex",
         method="gradient-descent",
@@ -39,7 +39,7 @@ CLAIMS = [
     ),
     Claim(
         id="subgradient-count",
-        title="Enough iterations for a Lipschitz function",
+        title="Enough subgradient steps for a Lipschitz function",
         sources="yu:table-counts",
         function="lipschitz-convex",
         method="subgradient",
@@ -70,7 +70,7 @@ CLAIMS = [
     ),
     Claim(
         id="subgradient-strong-count",
-        title="Enough iterations under strong convexity",
+        title="Enough subgradient steps under strong convexity",
         sources="yu:table-counts",
         function="strongly-convex",
         method="subgradient-decaying",

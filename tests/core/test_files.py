@@ -1,0 +1,91 @@
+import codecs
+
+import pytest
+
+from ratecheck import InputError, load_claims
+from ratecheck.basics.files import write_atomically
+
+TEXT = """# μ is the curvature from below
+[[claim]]
+id = "first"
+function = "strongly-convex"
+holds = "μ‖x − x_star‖ ≤ ‖grad(x)‖"
+
+[[claim]]
+id = "second"
+function = "smooth-convex"
+method = "gradient-descent"
+where = [
+  "N >= 2",
+  "0 < t <= 1/L",
+]
+holds = "f(x[N]) - f_star <= R**2 / (2*t*N)"
+"""
+
+
+def load(tmp_path, data):
+    path = tmp_path / "mine.toml"
+    path.write_bytes(data if isinstance(data, bytes) else data.encode())
+    return load_claims(path)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        codecs.BOM_UTF8 + TEXT.encode(),
+        TEXT.encode("utf-16"),
+        TEXT.encode("utf-16-be"),
+        TEXT.encode("utf-32"),
+        TEXT.replace("\n", "\r\n"),
+        TEXT.replace("\n", "\r"),
+        TEXT.replace(" = ", "\u00a0=\u00a0"),
+        TEXT.replace('"first"', "“first”"),
+        TEXT.replace('"smooth-convex"', '" Smooth Convex "'),
+        "format = 1\n" + TEXT.rstrip(),
+    ],
+    ids=range(10),
+)
+def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
+    assert load(tmp_path, data) == load(tmp_path, TEXT)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("1/L", "1/LL", r"mine.toml:13: claim 'second', where: unknown name 'LL'"),
+        (
+            "method =",
+            "metod =",
+            r"mine.toml:10: claim 'second' has the unknown key 'metod'. Did you mean 'method'",
+        ),
+        ('"second"', '"first"', r"mine.toml:8: the id 'first' is used twice"),
+        ('id = "second"\n', "", r"mine.toml:7: this claim has no id"),
+        ('"second"', "second", r"mine.toml: not valid TOML: .*line 8"),
+        ("[[claim]]", "[[claims]]", r"mine.toml:2: unknown key 'claims'. Did you mean 'claim'"),
+        ("# μ", "format = 2\n# μ", "has format 2, but this ratecheck reads format 1"),
+        ('"gradient-descent"', '"missing.py:gd"', r"mine.toml:10: .*missing.py cannot be read"),
+        (TEXT, "", "has no claims"),
+    ],
+    ids=range(9),
+)
+def test_a_fault_names_the_file_the_line_and_the_cause(tmp_path, old, new, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, TEXT.replace(old, new))
+
+
+def test_a_legacy_code_page_is_not_guessed(tmp_path):
+    with pytest.raises(InputError, match=r"mine\.toml:2: byte 0xB5 .* Save the file as UTF-8"):
+        load(tmp_path, "\n# µ\n".encode("cp1252"))
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    path = tmp_path / "results.json"
+    write_atomically(path, "old")
+
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("os.replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        write_atomically(path, "new")
+    assert [(entry.name, entry.read_text()) for entry in tmp_path.iterdir()] == [("results.json", "old")]
