@@ -1,0 +1,158 @@
+"""Finding where an objective bends most and least. This only proposes pairs of points to be judged."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy.optimize
+
+from ratecheck.checking.audit.objective import Objective, Outside
+from ratecheck.checking.audit.rounding import Rounding
+from ratecheck.problems.arithmetic import Array
+
+_SUBSPACE = 100  # past this dimension, the Hessian is only seen on a Krylov space of this size
+_ROUNDS = 20
+_ASCENT = {"maxfun": 25, "maxls": 8, "ftol": 1e-7}
+_SLIDES = 4.0 ** -np.arange(8)
+_SPANS = 2.0 ** -np.arange(-7, 44, 2.0)
+
+
+class Pair(NamedTuple):
+    x: Array
+    y: Array
+
+
+@dataclass(frozen=True)
+class Bend:
+    """The mean curvature between two points."""
+
+    pair: Pair
+    value: float
+    doubt: float
+
+    def score(self, sign: int) -> float:
+        """Larger for a clearer extreme: the greatest curvature if `sign` is 1, and the least if it is -1."""
+        return sign * self.value - self.doubt
+
+    @property
+    def middle(self) -> Array:
+        return np.asarray((self.pair.x + self.pair.y) / 2)
+
+    @property
+    def half(self) -> Array:
+        return np.asarray((self.pair.y - self.pair.x) / 2)
+
+
+class CurvatureSearch:
+    def __init__(self, objective: Objective, rounding: Rounding, random: np.random.Generator) -> None:
+        self._objective, self._rounding, self._random = objective, rounding, random
+        self._region = objective.region
+        self.short = 32 * rounding.relative**0.5  # as a share of a long step
+
+    def bend(self, x: Array, y: Array) -> Bend:
+        (value, slope), other, step = self._objective.both(x), self._objective.grad(y), y - x
+        if not (square := float(step @ step)) > 1e-280:
+            raise Outside
+        noise = self._rounding.guess(x, value, np.abs(slope) + np.abs(other)).grad
+        return Bend(
+            Pair(x, y), float((other - slope) @ step) / square, 16 * float(noise @ np.abs(step)) / square
+        )
+
+    def _around(self, middle: Array, half: Array) -> Iterator[Bend]:
+        """The bend about that point, moved into the box if need be; nothing if it is outside the domain."""
+        margin = 1.001 * np.abs(half)
+        middle = np.clip(middle, self._region.lower + margin, self._region.upper - margin)
+        with suppress(Outside):
+            yield self.bend(middle - half, middle + half)
+
+    def _length(self, x: Array, v: Array) -> float:
+        """A long step along the unit vector v."""
+        return 1 / float(np.linalg.norm(v / self._region.size(x)))
+
+    def extremes(self, x: Array, share: float) -> list[Bend]:
+        """Along the Hessian's first and last eigenvector, as steps of that share of a long one see it."""
+        d, slope = len(x), self._objective.grad(x)
+
+        def product(v: Array) -> Array:
+            step = share * self._length(x, v) * (1 if self._region.inward(x) @ v >= 0 else -1)
+            for shorter in (step, -step, step / 1000):
+                with suppress(Outside):
+                    return np.asarray((self._objective.grad(x + shorter * v) - slope) / shorter)
+            raise Outside
+
+        if d <= _SUBSPACE:
+            basis, images = np.eye(d), np.array([product(v) for v in np.eye(d)])
+        else:
+            basis, images, v = np.zeros((_SUBSPACE, d)), np.zeros((_SUBSPACE, d)), np.zeros(d)
+            for k in range(_SUBSPACE):
+                v = v + 1e-9 * (np.linalg.norm(v) or 1) * self._random.normal(size=d)  # in case it closes up
+                for _ in range(2):
+                    v = v - basis.T @ (basis @ v)
+                basis[k] = v / np.linalg.norm(v)
+                images[k] = v = product(basis[k])
+        projected = basis @ images.T
+        vectors = np.linalg.eigh(projected + projected.T)[1].T[[0, -1]] @ basis
+        return [bend for v in vectors for bend in self._around(x, share * self._length(x, v) * v / 2)]
+
+    def _slid(self, bend: Bend, sign: int) -> Bend:
+        """The best place on the pair's own line. Unlike ascent, this crosses flat stretches and kinks."""
+        v = bend.half / np.linalg.norm(bend.half)
+        long = v * self._length(bend.middle, v) * self._random.uniform(1, 4)
+        tried = (
+            other for t in (*_SLIDES, *-_SLIDES) for other in self._around(bend.middle + t * long, bend.half)
+        )
+        return max((bend, *tried), key=lambda other: other.score(sign))
+
+    def _ascended(self, bend: Bend, sign: int) -> Bend:
+        """The second difference of grad along the pair is the gradient of the pair's curvature."""
+        start, grad, region = bend.middle, self._objective.grad, self._region
+        v = bend.half / np.linalg.norm(bend.half)
+        length = max(float(np.linalg.norm(bend.half)), 4 * self.short * self._length(start, v))
+        size, scale, seen = region.size(start) / 4, -sign * (abs(bend.value) or 1.0), [bend]
+
+        def loss(move: Array) -> tuple[float, Array]:
+            seen.extend(self._around(start + size * move, bend.half))
+            x = seen[-1].middle
+            ascent = (grad(x + length * v) + grad(x - length * v) - 2 * grad(x)) / length**2
+            return seen[-1].value / scale, ascent * size / scale
+
+        margin = 1.01 * length * np.abs(v)
+        lower, upper = (region.lower + margin - start) / size, (region.upper - margin - start) / size
+        with suppress(Outside):
+            box = scipy.optimize.Bounds(np.minimum(lower, 0), np.maximum(upper, 0))
+            scipy.optimize.minimize(loss, 0 * start, jac=True, method="L-BFGS-B", bounds=box, options=_ASCENT)
+        return max(seen, key=lambda other: other.score(sign))
+
+    def _rescaled(self, bend: Bend, sign: int) -> Bend:
+        """A short pair sees a narrow feature, and a long one sees through rounding."""
+        v = bend.half / np.linalg.norm(bend.half)
+        long = v * self._length(bend.middle, v)
+        tried = (other for span in _SPANS for other in self._around(bend.middle, span * long))
+        return max((bend, *tried), key=lambda other: other.score(sign))
+
+    def climb(self, bend: Bend, sign: int) -> Bend:
+        for _ in range(_ROUNDS):
+            start = bend
+            for improve in (self._slid, self._ascended, self._rescaled):
+                bend = improve(bend, sign)
+            with suppress(Outside):
+                span = 2 * float(np.linalg.norm(bend.half / self._region.size(bend.middle)))
+                turned = self.extremes(bend.middle, min(span, 0.5))
+                bend = max((bend, *turned), key=lambda other: other.score(sign))
+            if bend.score(sign) - start.score(sign) <= 1e-5 * abs(start.value) + start.doubt:
+                break
+        return bend
+
+    def zoom(self, bend: Bend, sign: int) -> Bend:
+        """One half of a segment bends at least as much as the whole, so halving closes in on a kink."""
+        best = bend
+        with suppress(Outside):
+            for _ in range(30):
+                halves = self.bend(bend.pair.x, bend.middle), self.bend(bend.middle, bend.pair.y)
+                bend = max(halves, key=lambda half: sign * half.value)
+                if bend.score(sign) <= best.score(sign) + 1e-9 * abs(best.value):
+                    break
+                best = bend
+        return best

@@ -1,0 +1,98 @@
+"""Whether a pair of points breaks a rule."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+
+from ratecheck.checking.audit.curvature import Pair
+from ratecheck.checking.audit.exactly import Exactly, NotExact, at_face_value
+from ratecheck.checking.audit.objective import Objective, Outside
+from ratecheck.checking.audit.report import Fault, show_apart, show_point
+from ratecheck.checking.audit.rounding import SLACK, Rounding
+from ratecheck.checking.audit.rules import Known, Rule
+from ratecheck.checking.audit.simplify import rounded, simplified
+from ratecheck.problems.arithmetic import Array
+from ratecheck.problems.exact import Undecided, precision
+
+# An eigenvalue solver misses the least eigenvalue by a share of the greatest, and so does forming A'A.
+_SOLVER_ERROR = 1e-13
+_SUSPECTS = 6
+
+
+class Judge:
+    def __init__(self, objective: Objective, rounding: Rounding, rule: Rule) -> None:
+        self._objective, self._rounding, self._rule = objective, rounding, rule
+
+    def _excess(self, pair: Pair) -> float:
+        """In floats, by how much the rule is broken beyond a guess at the rounding."""
+        rule, step = self._rule, pair.y - pair.x
+        try:
+            a, b = (Known(x, *self._objective.both(x)) for x in pair)
+        except Outside:
+            return -np.inf
+        if not step @ step > 1e-280:
+            return -np.inf
+        measured, noise = rule.measure(a, b), self._rounding.guess(*a)
+        nudged = (b._replace(value=b.value + noise.f), b._replace(slope=b.slope + noise.grad * np.sign(step)))
+        doubt = 2 * sum(abs(rule.measure(a, other) - measured) for other in nudged)
+        return float(rule.sign * (measured - rule.bound) - SLACK * rule.bound - doubt)
+
+    def _confirmed(self, pair: Pair) -> Fault | None:
+        rule, code = self._rule, Exactly(self._objective)
+        noises = [self._rounding.allowance(x) for x in pair]
+        along = np.abs(pair.y - pair.x) / np.linalg.norm(pair.y - pair.x)
+        stiffest = float(noises[0].stiffness @ along / np.linalg.norm(self._objective.region.size(pair.x)))
+        limit = rule.bound + rule.sign * (SLACK * rule.bound + _SOLVER_ERROR * len(pair.x) * stiffest)
+
+        def fault(known: Iterable[Known], *, is_exact: bool) -> Fault | None:
+            measured = rule.measure(*known)
+            if not rule.sign * (measured - at_face_value(np.array([limit]))[0]) > 0:
+                return None
+            bound, found = show_apart(rule.bound, measured.approx())
+            message = (
+                f"{rule.headline}\n  At x = {show_point(pair.x)} and y = {show_point(pair.y)},\n"
+                f"  {rule.formula} is {found}, but must be at {'most' if rule.sign > 0 else 'least'} {bound}."
+            )
+            points = {"x": pair.x.tolist(), "y": pair.y.tolist()}
+            return Fault(rule.kind, message, points, rule.bound, measured.approx(), is_exact)
+
+        def enclosed(x: Array, error: Array) -> Known:
+            entries = at_face_value(np.append(*self._objective.both(x)))
+            balls = np.array([entry.widened(r) for entry, r in zip(entries, error.tolist(), strict=True)])
+            return Known(at_face_value(x), balls[0], balls[1:])
+
+        in_floats = None
+        with precision():
+            with suppress(Undecided):
+                errors = (np.append(noise.f, noise.grad) for noise in noises)
+                if not (in_floats := fault(map(enclosed, pair, errors), is_exact=False)):
+                    return None
+            with suppress(NotExact, Undecided):
+                return fault(
+                    [Known(x, code.f(x), code.grad(x)) for x in map(at_face_value, pair)], is_exact=True
+                )
+        return in_floats
+
+    def _smaller(self, pair: Pair, excess: float) -> Pair:
+        def still_fails(x: Array, y: Array) -> bool:
+            return self._excess(Pair(x, y)) >= min(excess / 2, self._rule.bound or np.inf)
+
+        x, step = pair.x, pair.y - pair.x
+        # Steps of a round length, the longest first.
+        tidy = (step / np.abs(step).max() * 10.0**-k for k in range(12))
+        step = next((other for other in tidy if still_fails(x, x + other)), step)
+        x = simplified(x, lambda other: still_fails(other, other + step))
+        step = simplified(step, lambda other: still_fails(x, x + other))
+        y = rounded(x + step, 12)
+        return Pair(x, y if still_fails(x, y) else x + step)
+
+    def search(self, pairs: Iterable[Pair]) -> Fault | None:
+        suspects = sorted(((self._excess(pair), pair) for pair in pairs), key=lambda entry: -entry[0])
+        suspects = [entry for entry in suspects if entry[0] > 0]
+        # The largest excess is often over the shortest pair, which rounding hides most easily.
+        longest = sorted(suspects[_SUSPECTS:], key=lambda entry: -np.linalg.norm(entry[1].y - entry[1].x))
+        for excess, pair in (*suspects[:_SUSPECTS], *longest[:_SUSPECTS]):
+            if fault := self._confirmed(pair):
+                return self._confirmed(self._smaller(pair, excess)) or fault
+        return None

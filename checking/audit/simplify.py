@@ -1,0 +1,34 @@
+"""Making a witness small."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ratecheck.problems.arithmetic import Array
+
+_TRIES = 400
+
+
+def rounded(x: Array, digits: int) -> Array:
+    return np.array([float(f"{entry:.{digits}g}") for entry in x.tolist()])
+
+
+def _blocks(count: int) -> Iterator[slice]:
+    width = count
+    while True:
+        yield from (slice(start, start + width) for start in range(0, count, width))
+        if width == 1:
+            return
+        width = (width + 1) // 2
+
+
+def simplified(x: Array, still_fails: Callable[[Array], bool]) -> Array:
+    """With as many entries zero as can be, and few digits in the rest."""
+    tries = 0
+    for block in _blocks(len(x)):
+        if x[block].any() and (tries := tries + 1) <= _TRIES:
+            candidate = x.copy()
+            candidate[block] = 0
+            x = candidate if still_fails(candidate) else x
+    candidates = (np.sign(x), *(rounded(x, digits) for digits in (1, 2, 3, 4, 6, 9)))
+    return next(filter(still_fails, candidates), x)

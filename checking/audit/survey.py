@@ -1,0 +1,154 @@
+"""The course of one audit."""
+
+import functools
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import scipy.optimize
+
+from ratecheck.checking.audit import rules, scans
+from ratecheck.checking.audit.curvature import Bend, CurvatureSearch, Pair
+from ratecheck.checking.audit.gradient import GradientCheck, Line
+from ratecheck.checking.audit.judge import Judge
+from ratecheck.checking.audit.objective import Objective, Outside
+from ratecheck.checking.audit.report import Fault
+from ratecheck.checking.audit.rounding import Rounding
+from ratecheck.problems.arithmetic import Array
+
+_STOPS = 48  # on one walk
+_CLIMBS = 3
+
+
+def _inside(objective: Objective, x: Array) -> Iterator[Array]:
+    """The point, or one on the way from it to x0 that is in the domain."""
+    x0 = objective.region.x0
+    for share in (1, 0.5, 0.2, 0.05, 1e-2, 1e-3, 1e-5):
+        if objective.admits(nearer := x if share == 1 else x0 + share * (x - x0)):
+            yield nearer
+            return
+
+
+def _lowest(objective: Objective) -> Array:
+    """Roughly a minimiser, since that is where a method spends its time, and where kinks gather."""
+    region = objective.region
+    best = [(objective.f(region.x0), region.x0)]
+
+    def both(x: Array) -> tuple[float, Array]:
+        value, slope = objective.both(x := region.pulled_in(x, region.x0, 1e-6))
+        best.append((value, x))
+        return value, slope
+
+    with suppress(Outside):
+        box = scipy.optimize.Bounds(region.lower, region.upper)
+        scipy.optimize.minimize(
+            both, region.x0, jac=True, method="L-BFGS-B", bounds=box, options={"maxfun": 60}
+        )
+    return min(best, key=lambda entry: entry[0])[1]
+
+
+def typical_points(objective: Objective, random: np.random.Generator) -> list[Array]:
+    region = objective.region
+    offsets = region.unit * random.uniform(-1, 1, (12, region.dimension))
+    return [x for u in offsets for x in _inside(objective, region.pulled_in(region.x0 + u, region.x0, 0.3))]
+
+
+class Survey:
+    def __init__(
+        self, objective: Objective, random: np.random.Generator, typical: list[Array], examples: int
+    ) -> None:
+        self._objective, self._random, self._examples = objective, random, examples
+        region = objective.region
+        self._typical = typical
+        self._rounding = Rounding(objective, random, typical)
+        self.gradient = GradientCheck(objective, self._rounding, random)
+        self._search = CurvatureSearch(objective, self._rounding, random)
+        origin = np.zeros(region.dimension)
+        self._centres = [region.x0, _lowest(objective), *([origin] if objective.admits(origin) else [])]
+        drawn = (region.draw(random, self._centres) for _ in range(examples))
+        self.points = [*self._centres, *(x for point in drawn for x in _inside(objective, point))]
+        self._walks = [legs for k in range(examples // 4 + 1) if (legs := self._walk(k))]
+        worst = (max(legs, key=scans.mismatch) for legs in self._walks)
+        worst_first = sorted(worst, key=scans.mismatch, reverse=True)[: 4 + examples // 20]
+        self._mismatches = [[*scans.closing_in(objective, leg)] for leg in worst_first]
+        self._extremes: dict[int, list[Bend]] = {}
+
+    def _pick(self) -> Array:
+        return self.points[self._random.integers(len(self.points))]
+
+    def _walk(self, k: int) -> list[tuple[scans.Stop, scans.Stop]]:
+        start, end = self._pick(), self._pick()
+        if k % 2:  # along an axis
+            end = np.where(np.arange(len(start)) == k // 2 % len(start), end, start)
+        return scans.walk(self._objective, start, end, _STOPS)
+
+    def _lines(self) -> Iterator[Line]:
+        # A small entry of the gradient is drowned by the others, except along its own axis.
+        for x in (*self._typical[:2], self._centres[1]):
+            yield from self.gradient.axes(x)
+        for k, x in enumerate(self.points):
+            yield next(self.gradient.axes(x)) if k % 4 == 3 else self.gradient.slanted(x)
+        for parts in self._mismatches:
+            yield from (self.gradient.slanted((x + y) / 2) for x, y in parts[4:13:4])
+
+    def wrong_gradient(self) -> Fault | None:
+        return self.gradient.search(self._lines())
+
+    def wrong_gradient_between(self, fault: Fault) -> Fault | None:
+        """An error in a small part of the gradient can first show as a wrong curvature."""
+        x, y = np.array(fault.points["x"]), np.array(fault.points["y"])
+        return self.gradient.search(map(self.gradient.slanted, np.linspace(x, y, 5)))
+
+    @functools.cached_property
+    def _starts(self) -> list[Bend]:
+        search, bends = self._search, []
+        count = max(6, min(len(self.points), 5 * self._examples // min(len(self.points[0]), 100)))
+        for k, x in enumerate([*self._centres, *self._typical[:1], *self.points[:count]]):
+            with suppress(Outside):
+                bends += search.extremes(x, 0.25 if k < 4 or k % 5 == 0 else search.short)
+        for x in self._centres:
+            with suppress(Outside):
+                bends += search.extremes(x, search.short)
+        for legs in self._walks:
+            along = sorted(map(scans.bend_of, legs), key=lambda bend: bend.value)
+            with suppress(Outside):
+                bends += [
+                    search.zoom(search.bend(*along[end].pair), sign) for end, sign in ((0, -1), (-1, 1))
+                ]
+        return bends
+
+    def extremes(self, sign: int) -> list[Bend]:
+        """The most bent pairs if `sign` is 1, and the least bent if it is -1, the clearest first."""
+        if sign not in self._extremes:
+            ranked = sorted(self._starts, key=lambda bend: -bend.score(sign))
+            chosen = [*ranked[: _CLIMBS - 1], *ranked[len(ranked) // 8 :][:1]]
+            climbed = [self._search.climb(bend, sign) for bend in chosen]
+            self._extremes[sign] = sorted([*climbed, *ranked[:12]], key=lambda bend: -bend.score(sign))
+        return self._extremes[sign]
+
+    def _rough_pairs(self) -> Iterator[Pair]:
+        """For the rules on values: across what may be a jump, and away from what may be a kink."""
+        for parts in self._mismatches:
+            for x, y in parts[::3]:
+                yield from (Pair(x, y), Pair(y, x))
+        for x in self._centres:
+            for line in (*self.gradient.axes(x), self.gradient.slanted(x)):
+                yield from (Pair(x, x + t * line.v) for t in (-1e-2, 1e-2))
+
+    def _first(self, *attempts: tuple[rules.Rule, list[Pair]]) -> Fault | None:
+        faults = (Judge(self._objective, self._rounding, rule).search(pairs) for rule, pairs in attempts)
+        return next(filter(None, faults), None)
+
+    def _pairs(self, *signs: int) -> list[Pair]:
+        return [bend.pair for sign in signs for bend in self.extremes(sign)]
+
+    def not_convex(self) -> Fault | None:
+        return self._first((rules.MONOTONE, self._pairs(-1)), (rules.TANGENT, [*self._rough_pairs()]))
+
+    def wrong_mu(self, mu: float) -> Fault | None:
+        return self._first((rules.strongly_convex(mu), self._pairs(-1)))
+
+    def wrong_L(self, L: float) -> Fault | None:
+        return self._first(
+            (rules.lipschitz(L), self._pairs(-1, 1)), (rules.descent(L), [*self._rough_pairs()])
+        )
