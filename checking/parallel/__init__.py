@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from ratecheck.basics.errors import InputError
-from ratecheck.checking.parallel.cluster import cluster
-from ratecheck.checking.parallel.cores import Backend, cores
+from ratecheck.checking.parallel.cluster import on_cluster
+from ratecheck.checking.parallel.cores import Backend, on_cores
 from ratecheck.checking.parallel.messages import Lost, outcome_of
 from ratecheck.checking.parallel.shipping import pack
 
@@ -30,7 +30,7 @@ def completed(
     `InputError` names it. Closing the iterator stops the workers.
     """
     if scheduler is not None:
-        backend = cluster(scheduler)
+        backend = on_cluster(scheduler)
     else:
         if jobs is None:
             from joblib import cpu_count
@@ -39,7 +39,7 @@ def completed(
         workers = min(jobs, len(items)) if isinstance(items, Sized) else jobs
         if workers <= 1:
             return enumerate(map(function, items))
-        backend = cores(workers)
+        backend = on_cores(workers)
     outcomes = _outcomes(function, items, backend)
     # The workers start now, because a progress bar's thread would rule out forking them.
     next(outcomes)

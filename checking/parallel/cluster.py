@@ -19,7 +19,7 @@ _FAREWELL_SECONDS = 5
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[Backend]:
+def on_cluster(address: str) -> Iterator[Backend]:
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:

@@ -16,7 +16,7 @@ class Backend(NamedTuple):
 
 
 @contextmanager
-def cores(count: int) -> Iterator[Backend]:
+def on_cores(count: int) -> Iterator[Backend]:
     # The pool closes first, which frees the threads that wait on it.
     with ThreadPoolExecutor(count) as threads, closing(Pool()) as pool:
         try:

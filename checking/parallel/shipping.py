@@ -5,6 +5,7 @@ import functools
 import importlib.abc
 import importlib.util
 import io
+import marshal
 import pickle
 import site
 import sys
@@ -52,6 +53,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, value: Any) -> Any:
         self.modules.add(str(getattr(value, "__module__", "")))
+        if type(value) is types.CodeType:  # cloudpickle would drop the file's name, which errors quote
+            return marshal.loads, (marshal.dumps(value),)
         claims = sys.modules.get("ratecheck.claims.claim")  # grading's jobs need not pay for its import
         if claims and type(value) is claims.Claim:
             method = value.statement.setting.method
