@@ -39,6 +39,8 @@ def _value(case: WorstCase) -> str:
             else "no value"
         )
         return f"inaccurate: the solver stopped with {reached}"
+    if case.status is Status.UPPER_BOUND:
+        return f"at most {case.value:.7g}; for non-convex functions on a set the program is a relaxation"
     return _MEANINGS.get(case.status, f"{case.value:.7g}")
 
 

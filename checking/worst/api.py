@@ -1,5 +1,6 @@
 """Asking for a worst case directly."""
 
+import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,13 +18,13 @@ from ratecheck.checking.worst.scene import GramScene, Unmet, in_scope
 from ratecheck.checking.worst.scope import listed
 from ratecheck.checking.worst.sdp import Status
 from ratecheck.checking.worst.space import Space, needs_distance
-from ratecheck.checking.worst.trace import NotFixedStep, Reading
+from ratecheck.checking.worst.trace import NotFixedStep
 from ratecheck.claims.plan import plan_for
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.exact import Rational
 from ratecheck.strategies.grids import Kind
 
-_SEVERITY = (Status.INFEASIBLE, Status.SOLVED, Status.INACCURATE, Status.UNBOUNDED)
+_SEVERITY = (Status.INFEASIBLE, Status.SOLVED, Status.UPPER_BOUND, Status.INACCURATE, Status.UNBOUNDED)
 
 
 def worst_case(
@@ -87,9 +88,9 @@ def _programs(question: Question, point: Mapping[str, Rational | str]) -> list[P
     try:
         return _at(statement, values)
     except NotFixedStep as why:
-        name = statement.setting.method.name if statement.setting.method else ""
+        assert statement.setting.method is not None
         raise InputError(
-            f"method: {name} is not a fixed-step method: it {why}. Its worst case cannot be computed; "
+            f"method: {why.about(statement.setting.method)} Its worst case cannot be computed; "
             "state a claim about it and search with `ratecheck check`."
         ) from None
     except TooLarge as why:
@@ -114,8 +115,8 @@ def _at(statement: Statement, values: Mapping[str, Rational]) -> list[Program]:
             f"given: no semidefinite program states {scene.left_out[0]}. Compare quadratic quantities, or two norms."
         )
     cases = scene.cases(0)
-    if scene.steps and scene.steps.reading is Reading.GUESSED:
-        raise NotFixedStep(scene.steps.doubt)
+    if scene.steps and scene.steps.doubt:
+        raise scene.steps.doubt
     if any(case.moved for case in cases):
         raise OutOfScope("adds a number to a norm, or negates one")
     return list(programs(scene, cases))
@@ -167,6 +168,11 @@ def _answer(question: Question, cases: list[Program]) -> WorstCase:
         key=lambda each: (each.status is Status.UNBOUNDED, each.status is not Status.INFEASIBLE, each.value),
     )
     scene = cases[0].scene
+    if not scene.model.is_interpolable and status in (Status.SOLVED, Status.UNBOUNDED):
+        reached = max(
+            greatest(program).value for program in programs(scene, scene.cases(0), for_example=True)
+        )
+        status = status if math.isclose(reached, worst.value, rel_tol=1e-6) else Status.UPPER_BOUND
     names = [*scene.fixed, *scene.plan.definitions]
     shown = {name: scene.value(name).approx() for name in names if hasattr(scene.value(name), "approx")}
     shown |= {name: int(scene.fixed[name]) for name in names if name == "N"}

@@ -60,7 +60,7 @@ def attaining(question: Question, values: Mapping[str, Rational], worst: float) 
         for shortfall in _SHORTFALLS:
             claim = question.claim(f"{worst - shortfall * (abs(worst) or 1.0):.9e}")
             scene = GramScene(claim.statement, values)
-            for program in programs(scene, scene.cases(0)):
+            for program in programs(scene, scene.cases(0), for_example=True):
                 measured = measure(program, Meter())
                 if measured.is_suspect and (finding := refute(measured, Meter()).finding) is not None:
                     return WorstFunction(claim, finding)

@@ -2,10 +2,10 @@
 
 import itertools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ratecheck.checking.worst.forms import F_STAR, ONE, Form, OutOfScope
-from ratecheck.checking.worst.quantities import Quantity, Table, limit
+from ratecheck.checking.worst.quantities import Quantity, Quotient, Table, limit
 from ratecheck.problems.exact import Exact
 
 _SORTED = "each term is on the side where it is positive"
@@ -14,7 +14,7 @@ _SORTED = "each term is on the side where it is positive"
 def _never_negative(form: Form) -> bool:
     """Whether it is plainly so: a sum of squares, gaps and constants."""
     squares = all(c > 0 and u == v for c, u, v in form.products)
-    return squares and all(c > 0 and key != F_STAR for key, c in form.scalars.items())
+    return squares and all(c > 0 and key[0] in ("one", "gap") for key, c in form.scalars.items())
 
 
 class Case(NamedTuple):
@@ -31,8 +31,12 @@ class Case(NamedTuple):
         return all(_never_negative(form) and (form.products or form.scalars) for form in self.larges)
 
 
-def cases(small: Quantity | Exact, large: Quantity | Exact) -> list[Case]:
+def cases(small: Any, large: Any) -> list[Case]:
     """Cases that all hold exactly when small <= large."""
+    if isinstance(small, Quotient) and isinstance(large, Exact):
+        small, large = small.top, _denominator(small) * large
+    elif isinstance(large, Quotient) and isinstance(small, Exact):
+        small, large = _denominator(large) * small, large.top
     low, high = Quantity.of(small), Quantity.of(large)
     squared = bool(low.roots or high.roots)
     lows, highs = _without_roots(low, high) if squared else (low.plain, high.plain)
@@ -43,6 +47,16 @@ def cases(small: Quantity | Exact, large: Quantity | Exact) -> list[Case]:
         for row in lows
         for choice in itertools.product(*highs)
     ]
+
+
+def _denominator(quotient: Quotient) -> Quantity:
+    bottom = quotient.bottom
+    plain = isinstance(bottom, Quantity) and all(
+        _never_negative(form) for row in bottom.plain for form in row
+    )
+    if not (plain and all(c > 0 for c, _ in bottom.roots)):
+        raise OutOfScope("divides by a number that may be negative")
+    return bottom
 
 
 def _without_roots(low: Quantity, high: Quantity) -> tuple[Table, Table]:

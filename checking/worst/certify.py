@@ -11,7 +11,7 @@ from scipy.linalg import qr
 
 from ratecheck.checking.worst.certificate import BALANCE, KIND, check_proof, digest, known
 from ratecheck.checking.worst.forms import ONE, Form, Number, accumulate
-from ratecheck.checking.worst.measure import Posed, as_difference
+from ratecheck.checking.worst.measure import Posed, as_difference, measure
 from ratecheck.checking.worst.model import G_STAR
 from ratecheck.checking.worst.program import BOTTOM, TOP, Name, Program, programs
 from ratecheck.checking.worst.rows import Rows
@@ -34,7 +34,7 @@ def certify(scene: GramScene, place: int, factor: Rational, meter: Meter) -> dic
         return None
     proofs = []
     for program in programs(scene, cases):
-        proofs.append(_prove(program, factor, meter))
+        proofs.append(_prove(program, factor, meter) or _prove_resized(program, factor, meter))
         if proofs[-1] is None:
             return None
     certificate = {
@@ -67,11 +67,17 @@ def _prove(program: Program, factor: Rational, meter: Meter) -> dict[str, str] |
     return None
 
 
+def _prove_resized(program: Program, factor: Rational, meter: Meter) -> dict[str, str] | None:
+    measured = measure(program, meter)
+    has_room = measured.share is not None and measured.share < float(factor) - 1e-5
+    return _prove(measured.program, factor, meter) if has_room and measured.program is not program else None
+
+
 def _ever_more_rows(program: Program, posed: Posed, factor: Rational, meter: Meter) -> Iterator[Array]:
     """Few inequalities make a proof that can be read, so those between neighbours come first."""
     yield posed.core
     if not posed.core.all():
-        sdp, core, _ = as_difference(program, float(factor) ** (1 + program.case.squared))
+        sdp, core, *_ = as_difference(program, float(factor) ** (1 + program.case.squared))
         found = solve(sdp, core, meter, enough=_ZERO_VALUE)
         used = posed.core | (found.weights[: len(posed.core)] != 0)
         if found.value <= _ZERO_VALUE and (used != posed.core).any():
@@ -86,8 +92,7 @@ class _Rounding:
         self.rows: Rows = posed.sdp.rows.select(chosen)
         self.equal = posed.sdp.equal[chosen]
         self.names = [name for name, is_chosen in zip(program.names, chosen, strict=True) if is_chosen]
-        sides = np.ones(len(chosen) - len(program.body))
-        self.units = np.concatenate([posed.unit / program.row_sizes, sides])[chosen]
+        self.units = posed.unit / posed.divisors[chosen]
         self._forms: dict[int, Form] = {}
 
     def _form(self, row: int) -> Form:
@@ -141,8 +146,10 @@ class _Rounding:
         columns = {row: _coefficients(self._form(row), null) for row in support}
         inexact = {key for column in columns.values() for key, c in column.items() if isinstance(c, arb)}
         balancing = {self._cancels(row, null): row for row in reversed(support)}
-        if not inexact <= set(balancing):
-            return
+        for _ in range(2):  # an irrational weight makes irrational whatever else its row touches
+            if not inexact <= set(balancing):
+                return
+            inexact |= {key for row in [balancing[key] for key in inexact] for key in columns[row]}
         order = sorted(support, key=lambda row: row not in {balancing[key] for key in inexact})
         keys = list(dict.fromkeys([TOP, BOTTOM, *(key for column in columns.values() for key in column)]))
         system = fmpq_mat(len(keys), len(order) + 1)

@@ -26,6 +26,7 @@ _BUDGET = 450.0  # for the search of one conclusion, in a `Meter`'s milliseconds
 _LONGEST_SOLVE = 1500.0
 _ATTEMPTS = 5  # at a counterexample; each further one needs a clearer violation
 _CLEARLY_FALSE = 1e-4
+_ROOM = 5e-4  # with less, a counterexample needs long numbers
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,12 @@ class _Search:
     def _earliest(self, sample: Sample) -> Sample:
         """The same choices with the least N at which they still look false, by bisection."""
         low, high = -1, int(sample.choices["N"]) if "N" in self.survey.space.grids else 0
+        assert sample.suspect is not None
+        least = min(sample.suspect.clearness / 2, _ROOM)
         while high - low > 1:
             middle = (low + high) // 2 if low >= 0 else 0
             earlier = self.survey.at({**sample.choices, "N": fmpq(middle)}, largest_horizon=sample.horizon)
-            if earlier and earlier.suspect:
+            if earlier and earlier.suspect and earlier.suspect.clearness >= least:
                 sample, high = earlier, middle
             else:
                 low = middle
@@ -106,7 +109,12 @@ class _Search:
         is_strict = "=" not in survey.statement.conclusions[survey.place].op
         if is_strict and any(sample.share is None or sample.share > 1 - _CLEARLY_FALSE for sample in decided):
             return False
-        return self.is_whole and not self._tried and len(decided) > 2 * len(survey.refusals)
+        return (
+            self.is_whole
+            and survey.is_interpolable
+            and not self._tried
+            and len(decided) > 2 * len(survey.refusals)
+        )
 
 
 def explore(statement: Statement, *, seed: int, certify: bool = True) -> Exploration:
@@ -168,10 +176,7 @@ def _notes(search: _Search) -> Iterator[str]:
     refusals: list[OutOfScope] = survey.refusals
     for refusal in refusals:
         if isinstance(refusal, NotFixedStep) and method and not search.violation:
-            yield (
-                f"{method.name} is not a fixed-step method: it {refusal}. "
-                "So its worst case cannot be computed, and the verdict rests on the search."
-            )
+            yield f"{refusal.about(method)} So its worst case is not computed, and the verdict rests on the search."
             return
     if not survey.samples and (large := next((why for why in refusals if isinstance(why, TooLarge)), None)):
         yield f"The worst case was not computed: it {large}."

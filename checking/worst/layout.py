@@ -3,6 +3,7 @@
 A solver's error is absolute. Measured in these sizes, an iterate that has shrunk by 1e-20 is still about 1.
 """
 
+import copy
 from collections.abc import Iterable
 
 import numpy as np
@@ -27,6 +28,13 @@ class Layout:
         if model.rest is Rest.SMOOTH and model.convex:
             # Its products with the points must not drown the squares of those that have shrunk most.
             self.sizes[G_STAR] *= self.sizes[2:].min(initial=self.length) / self.length
+
+    def resized(self, unknowns: Array, factors: Array, points: list[int], rest_factors: Array) -> "Layout":
+        other = copy.copy(self)
+        other.sizes, other.rest_sizes = self.sizes.copy(), self.rest_sizes.copy()
+        other.sizes[unknowns] *= factors
+        other.rest_sizes[points] *= rest_factors
+        return other
 
     def floats(self, vectors: Iterable[Vector]) -> Array:
         listed = list(vectors)

@@ -77,6 +77,14 @@ class Model:
         self.points = [Point(Vector(), Vector())]
         self.members = [Member(Vector(), -self.g_star)]
 
+    @property
+    def is_interpolable(self) -> bool:
+        """Whether all data that meets the inequalities comes from a function and a set of the class.
+
+        None of them says that a non-convex f is least at x* over the whole set, between the points too.
+        """
+        return self.convex or not self.has_set
+
     def _unknown(self, kind: str, owner: int = 0) -> Vector:
         self.unknowns.append((kind, owner))
         return Vector.unknown(len(self.unknowns) - 1)
@@ -108,7 +116,9 @@ class Model:
             # At a kink, the subgradient that is handed out at x* need not be the one that shows it optimal.
             if point.u == u and (index or self.differentiable):
                 return index
-        self.points.append(Point(u, self._unknown("slope", len(self.points))))
+        w = self._unknown("slope", len(self.points))
+        # Without smoothness nothing ties a subgradient to g*, so the unknown is the subgradient itself.
+        self.points.append(Point(u, w.plus(self.g_star, -1 / self.spread) if self.rest is Rest.CONVEX else w))
         return len(self.points) - 1
 
     def _gradient(self, index: int) -> Vector:
@@ -119,14 +129,15 @@ class Model:
         return self._gradient(self._index(x))
 
     def f(self, x: Vector) -> Form:
-        gap = {} if x == self.x_star else {("gap", self._index(x)): fmpq(1)}
+        kind = "gap" if self.contains(x - self.x_star) else "signed gap"  # off the set, f may be below f*
+        gap = {} if x == self.x_star else {(kind, self._index(x)): fmpq(1)}
         return Form((), {F_STAR: fmpq(1), **gap})
 
     def expanded(self, form: Form) -> Form:
         """The form with each gap f - f* written out."""
-        total = Form(form.products, {key: c for key, c in form.scalars.items() if key[0] != "gap"})
+        total = Form(form.products, {key: c for key, c in form.scalars.items() if not key[0].endswith("gap")})
         for (kind, index), c in form.scalars.items():
-            if kind == "gap":
+            if kind.endswith("gap"):
                 u = self.points[index].u
                 known = Form.inner(u, self.g_star + u.times(self.centre / 2))
                 total += (known + self._rest(index).times(self.spread)).times(c)

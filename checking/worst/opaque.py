@@ -14,7 +14,7 @@ from ratecheck.problems.exact import Exact, Leaks, exact
 
 BRANCHES = "branches on the values that it computes"
 NOT_LINEAR = "takes steps that are not fixed combinations of its start and its oracles' answers"
-UNEVEN = "does not treat all coordinates and dimensions alike"
+UNEVEN = "does not take the same steps in every coordinate, dimension and run"
 
 ROUNDING = 2.0**-45  # of a constant that a method worked out in floats
 

@@ -30,6 +30,7 @@ class Program:
 
     def __init__(self, scene: GramScene, layout: Layout, case: Case, *, for_example: bool = False) -> None:
         self.scene, self.layout, self.case, model = scene, layout, case, scene.model
+        self.for_example = for_example
         smalls, larges = ([*map(model.expanded, side)] for side in case[:2])
         givens = [model.expanded(given.form) for given in scene.givens]
         self._keep_what_is_used([*smalls, *larges, *givens])
@@ -39,7 +40,7 @@ class Program:
             kind = "least" if model.has_set else "step"
             self.singles += [(kind, i) for i in self.points[1:] if model.contains(model.points[i].u)]
         forms = [*givens, *(model.inequality(*name) for name in self.singles[len(givens) :])]
-        if for_example and not model.convex and model.has_set:
+        if for_example and not model.is_interpolable:
             self.singles += [("step", index) for index in self.points[1:]]
             forms += map(model.after_step, self.points[1:])
         used = {key for form in (*smalls, *larges, *forms) for key in form.scalars}
@@ -187,6 +188,13 @@ class Program:
         ]
         return [*self.singles, *pairs, *sides]
 
+    def resized(self, gram: Array, scalars: Array) -> "Program":
+        """The same program, in sizes that suit a solution which came out far larger than was expected."""
+        factors = np.sqrt(np.maximum(np.diag(gram), 1))
+        rests = np.maximum(np.abs(scalars[: len(self.points) - 1]), 1)
+        layout = self.layout.resized(self.unknowns, factors, self.points[1:], rests)
+        return Program(self.scene, layout, self.case, for_example=self.for_example)
+
     def fingerprint(self) -> int:
         """The same for the k-th step of a method, however many steps follow it."""
         parts = (self.smalls, self.larges, self.body)
@@ -198,6 +206,6 @@ class Program:
         return np.array([float(key == column) for column in self.columns])
 
 
-def programs(scene: GramScene, cases: Sequence[Case]) -> Iterator[Program]:
+def programs(scene: GramScene, cases: Sequence[Case], *, for_example: bool = False) -> Iterator[Program]:
     layout = Layout(scene.model, float(scene.fixed.get("R", 0)))
-    return (Program(scene, layout, case) for case in cases)
+    return (Program(scene, layout, case, for_example=for_example) for case in cases)

@@ -17,6 +17,7 @@ Table: TypeAlias = list[list[Form]]  # the maximum, over its rows, of the minimu
 
 _MOST_ENTRIES = 2000
 _UNIT = exact(1)
+_ONLY_COMPARED = "does more with a quotient than compare it with a constant"
 
 
 def limit(count: int) -> None:
@@ -55,6 +56,8 @@ class Quantity:
     def of(value: Quantity | Exact | Form) -> Quantity:
         if isinstance(value, Quantity):
             return value
+        if isinstance(value, Quotient):
+            raise OutOfScope(_ONLY_COMPARED)
         return Quantity([[value if isinstance(value, Form) else Form.constant(number(value))]])
 
     @property
@@ -104,7 +107,7 @@ class Quantity:
     __radd__, __rmul__ = __add__, __mul__
 
     def __truediv__(self, other: Any) -> Any:
-        return self * (1 / other)
+        return self * (1 / other) if isinstance(other, Exact) else Quotient(self, other)
 
     def __rtruediv__(self, other: object) -> Quantity:
         raise OutOfScope("divides by a number that depends on the function")
@@ -117,6 +120,33 @@ class Quantity:
 
     def __rpow__(self, base: object) -> Quantity:
         raise OutOfScope("has an exponent that depends on the function")
+
+
+@dataclass(frozen=True)
+class Quotient:
+    """Such as the last gap over the first. Comparing it with a constant clears the denominator."""
+
+    top: Quantity
+    bottom: Quantity
+
+    def __mul__(self, other: object) -> Quotient:
+        return Quotient(self.top * other, self.bottom) if isinstance(other, Exact) else self._refuse()
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: object) -> Quotient:
+        return self * (1 / other) if isinstance(other, Exact) else self._refuse()
+
+    def __pow__(self, exponent: object) -> Quotient:
+        return Quotient(self.top**exponent, self.bottom**exponent)
+
+    def sqrt(self) -> Quotient:
+        return Quotient(self.top.sqrt(), self.bottom.sqrt())
+
+    def _refuse(self, other: object = None) -> Quotient:
+        raise OutOfScope(_ONLY_COMPARED)
+
+    __add__ = __radd__ = __neg__ = __rtruediv__ = __rpow__ = _refuse
 
 
 def extreme(values: Sequence[Quantity | Exact], *, largest: bool) -> Quantity:

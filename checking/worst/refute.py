@@ -9,15 +9,17 @@ import numpy as np
 from ratecheck.checking.confirm import Finding, confirm
 from ratecheck.checking.reading import read
 from ratecheck.checking.worst.forms import ONE
-from ratecheck.checking.worst.measure import Measurement, as_difference, as_ratio
+from ratecheck.checking.worst.measure import Measurement, Posed, as_difference, as_ratio
+from ratecheck.checking.worst.model import Rest
 from ratecheck.checking.worst.program import Program
 from ratecheck.checking.worst.rows import Rows
-from ratecheck.checking.worst.sdp import Sdp, Solution, Status
+from ratecheck.checking.worst.sdp import Sdp, Solution
 from ratecheck.checking.worst.sketch import Sketch
 from ratecheck.checking.worst.solve import Meter, solve
 from ratecheck.claims.instance_scene import NotApplicable
 from ratecheck.claims.method import TooLong
 from ratecheck.claims.rough_scene import RoughScene
+from ratecheck.problems.arithmetic import Array
 from ratecheck.strategies.instances import meets
 
 ALL_DIGITS = 13
@@ -32,44 +34,55 @@ class Attempt(NamedTuple):
     had_room: bool  # whether the solver found data that breaks the claim with every inequality strict
 
 
-def examples(measured: Measurement, target: float, meter: Meter) -> Iterator[tuple[Program, Solution, bool]]:
-    """Solutions that reach `target`, of ever lower rank, and whether their inequalities are all strict.
+def _margins(measured: Measurement, program: Program, target: float) -> Iterator[tuple[Array, bool]]:
+    """By how much to tighten each row, and whether that makes all of them strict.
 
-    Strict inequalities survive rounding, and put each iterate inside one piece of the function.
+    Strict inequalities survive rounding, and put each iterate inside one piece of the function. A smooth
+    function moves little when its data does, so there data on the boundary, which has least rank, comes first.
     """
-    first = measured.program
-    program = Program(first.scene, first.layout, first.case, for_example=True)
-    sdp, core, _ = (as_ratio if measured.is_ratio else as_difference)(program)
-    size, body = len(program.sizes), len(program.body)
-    nothing = np.zeros((0, size))
-    rows = Rows.stack([sdp.rows, Rows.single(sdp.gain, -target, nothing, nothing)])
-    equal, core = np.append(sdp.equal, False), np.append(core, True)
-    price = np.abs(measured.solution.weights[: len(first.body)][~first.equal]).sum()
+    price = np.abs(measured.solution.weights[: len(program.body)][~program.equal]).sum()
     margin = min(_WIDEST_MARGIN, (measured.solution.value - target) / (2 * price + 1e-9))
-    strict = program.can_be_strict & ~program.equal
-    of_claim = strict & (np.arange(body) < len(program.singles))
-    for tightened, amount in ((strict, margin), (strict, margin / 30), (of_claim, margin), (of_claim, 0.0)):
-        constant = rows.constant.copy()
-        constant[:body] -= amount * tightened
-        weighting = np.eye(size)
-        for _ in range(4 if size <= _SMALL else 2):
-            posed = Sdp(
-                replace(rows, constant=constant), equal, -program.column(ONE) / size, weighting / size
-            )
-            found = solve(posed, core, meter)
-            if not found.error < 1e-5:
-                break
-            yield (
-                program,
-                found,
-                tightened is strict and found.status is Status.SOLVED and found.error < amount / 30,
-            )
-            # The log-determinant heuristic: charge most for the directions that are nearly unused.
-            core = core | (found.weights != 0)
-            spreads, directions = np.linalg.eigh(found.gram)
-            weighting = (
-                directions / (1 + 300 * np.maximum(spreads, 0) / max(spreads[-1], 1e-12)) @ directions.T
-            )
+    strict = margin * (program.can_be_strict & ~program.equal)
+    of_claim = strict * (np.arange(len(strict)) < len(program.singles))
+    plans = [(strict, True), (strict / 30, True), (0 * strict, False)]
+    plans.insert(2 if program.scene.model.rest is Rest.CONVEX else 0, (of_claim, False))
+    return iter(plans)
+
+
+def _solutions(program: Program, posed: Posed, margins: Array, meter: Meter) -> Iterator[Solution]:
+    """Of ever lower rank, by the log-determinant heuristic: charge most for directions that are nearly unused."""
+    sdp, core, size = posed.sdp, posed.core, len(program.sizes)
+    rows = replace(sdp.rows, constant=sdp.rows.constant - np.pad(margins, (0, len(sdp.rows) - len(margins))))
+    weighting = np.eye(size)
+    for _ in range(4 if size <= _SMALL else 2):
+        found = solve(Sdp(rows, sdp.equal, -program.column(ONE) / size, weighting / size), core, meter)
+        if not found.error < 1e-5:
+            return
+        yield found
+        core = core | (found.weights != 0)
+        spreads, directions = np.linalg.eigh(found.gram)
+        weighting = directions / (1 + 300 * np.maximum(spreads, 0) / max(spreads[-1], 1e-12)) @ directions.T
+
+
+def _reaching(measured: Measurement, program: Program, target: float) -> Posed:
+    posed = (as_ratio if measured.is_ratio else as_difference)(program)
+    sdp = posed.sdp
+    nothing = np.zeros((0, len(program.sizes)))
+    rows = Rows.stack([sdp.rows, Rows.single(sdp.gain, -target, nothing, nothing)])
+    return posed._replace(
+        sdp=replace(sdp, rows=rows, equal=np.append(sdp.equal, False)), core=np.append(posed.core, True)
+    )
+
+
+def _has_room(sdp: Sdp, solution: Solution, margins: Array) -> bool:
+    """Whether the data itself meets the rows, beyond rounding. A solver's own report is relative to its size."""
+    spreads, directions = np.linalg.eigh(solution.gram)
+    slacks = sdp.rows.at(directions * np.maximum(spreads, 0) @ directions.T, solution.scalars)
+    noise = 1e-13 * sdp.rows.sizes() * max(spreads[-1], np.abs(solution.scalars).max())
+    margin, tightened = margins.max(initial=0), np.flatnonzero(margins)
+    return bool(
+        margin > 0 and (slacks > -margin / 30 + noise).all() and (slacks[tightened] > margin / 2).all()
+    )
 
 
 def dimensions(solution: Solution) -> list[int]:
@@ -82,19 +95,17 @@ def dimensions(solution: Solution) -> list[int]:
 def refute(measured: Measurement, meter: Meter) -> Attempt:
     # Half of the excess is spent on simplicity, and half is kept against rounding.
     kept = min(measured.excess / 2, measured.border / 4) if measured.is_ratio else measured.excess / 4
-    best: Finding | None = None
-    had_room, idle = False, 0
-    for program, solution, is_strict in examples(measured, measured.border + kept, meter):
-        had_room |= is_strict
-        idle += best is not None
-        for dimension in dimensions(solution):
-            if best is not None and dimension >= best.instance.problem.dimension:
-                break
-            if (finding := _confirmed(Sketch.of(program, solution, dimension))) is not None:
-                best, idle = finding, 0
-        if best and (
-            best.instance.problem.dimension == 1 or idle >= (2 if len(program.sizes) <= _SMALL else 1)
-        ):
+    program, target = measured.program, measured.border + kept
+    posed, best, least, had_room = _reaching(measured, program, target), None, len(program.sizes) + 1, False
+    for margins, is_strict in _margins(measured, program, target):
+        for solution in _solutions(program, posed, margins, meter):
+            had_room |= is_strict and _has_room(posed.sdp, solution, margins)
+            for dimension in (dimension for dimension in dimensions(solution) if dimension < least):
+                if (finding := _confirmed(Sketch.of(program, solution, dimension))) is not None:
+                    best, least = finding, dimension
+            if least == 1:
+                return Attempt(best, had_room)
+        if best is not None and (is_strict or least <= 2):
             break
     return Attempt(best, had_room)
 

@@ -19,6 +19,7 @@ Visit: TypeAlias = Generator[Sample, None, Sample | None]
 # Steps in N, counted from its least value.
 _WIDE, _MIDDLE, _LADDER = 2, 5, (9, 15, 25, 39, 63)
 _FAR = 40
+_CHEAP = 2.5  # the cost of a sample that the budget is meant for
 _CLOSE = 0.6  # the share from which a peak between two grid points is worth looking for
 _SAME = 2e-6
 _FINE = 24
@@ -88,6 +89,8 @@ class Route:
             }
             if sample := (yield from self._visit(varied, 0 if attempt < 20 else self.random.randrange(12))):
                 self.base, self.first = varied, int(sample.horizon == 0)
+                # Where even the least N is large, every point is dear, and still each must be visited.
+                self.budget *= min(max(sample.cost / _CHEAP, 1), 8) if "N" in sample.values else 1
                 return
 
     def _along_axes(self, step: int) -> Iterator[Sample]:

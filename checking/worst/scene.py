@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from ratecheck.checking.worst.cases import Case, cases
 from ratecheck.checking.worst.forms import Form, OutOfScope, Vector, accumulate
 from ratecheck.checking.worst.model import X_STAR, Model
-from ratecheck.checking.worst.quantities import Quantity, extreme
+from ratecheck.checking.worst.quantities import Quantity, Quotient, extreme
 from ratecheck.checking.worst.trace import Trace, trace
 from ratecheck.claims.evaluate import COMPARE, Scene, evaluate, sides
 from ratecheck.claims.expressions import Relation
@@ -59,6 +59,7 @@ class GramScene(Scene):
         self.givens: list[Given] = []
         self.left_out: list[str] = []  # hypotheses that no form states; without them the class is larger
         self.rounded_start = False  # whether a weight of x0 was 1 only up to rounding
+        self.divides = False  # whether the conclusion is undefined for some functions
         self.steps: Trace | None = None
         function = statement.setting.function
         self.model = Model(
@@ -110,6 +111,7 @@ class GramScene(Scene):
         """Cases that all hold exactly when the conclusion does, with <= for <."""
         relation, found = self.statement.conclusions[place].ascending(), []
         for _, small, large in sides(relation, self):
+            self.divides |= isinstance(small, Quotient) or isinstance(large, Quotient)
             found += cases(small, large) + (cases(large, small) if relation.op == "==" else [])
         return found
 

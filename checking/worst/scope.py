@@ -17,6 +17,8 @@ def listed(values: Mapping[str, Rational]) -> str:
 def scope(scene: GramScene, place: int, factor: Rational, cases: Sequence[Case]) -> str:
     setting, relation = scene.statement.setting, scene.statement.conclusions[place]
     claim = relation.text + (f" for each {relation.loop.index} in its range" if relation.loop else "")
+    if scene.divides:
+        claim += ", wherever it is defined,"
     if factor != 1:
         moved = next((f" once {case.moved}" for case in cases if case.moved), "")
         claim += f", with the bound multiplied by {factor}{moved},"

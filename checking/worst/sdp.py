@@ -18,6 +18,7 @@ ACCURATE = 1e-7  # a solve that stalls with residuals and a gap below this still
 class Status(str, enum.Enum):
     SOLVED = "solved"
     INACCURATE = "inaccurate"
+    UPPER_BOUND = "upper bound"
     UNBOUNDED = "unbounded"
     INFEASIBLE = "infeasible"
 

@@ -24,6 +24,7 @@ from ratecheck.problems.rationals import Vector, dot, nearby, plus, rounded, sca
 from ratecheck.problems.ridge import MaxAffine
 from ratecheck.problems.shape import Shape
 
+_SHARPEST = 7  # a rounded kink has up to 10**7 times the curvature that the data suggests
 _FRACTIONS_UP_TO = 3  # digits; longer numbers are decimals, whose sums stay short
 
 
@@ -144,7 +145,7 @@ class Sketch:
         natural = nearby(float(lengths[1] / lengths[0]), 1) if lengths.all() else fmpq(1)
         function = self.scene.statement.setting.function
         ridge = natural / 10**digits if function and function.strictly_convex else model.centre
-        return Envelope(rows, drops, natural * 10**digits), gain, ridge
+        return Envelope(rows, drops, natural * 10 ** min(digits, _SHARPEST)), gain, ridge
 
     def _region(self, x_star: Vector, tilt: Vector, inside: list[Vector], digits: int) -> Polytope:
         levels: dict[Vector, Rational] = {}

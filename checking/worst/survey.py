@@ -1,6 +1,6 @@
 """Measuring one conclusion at points of its parameter space, and remembering what was found."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ratecheck.checking.worst.forms import OutOfScope
 from ratecheck.checking.worst.measure import Measurement, measure
@@ -10,7 +10,7 @@ from ratecheck.checking.worst.scene import GramScene, Unmet
 from ratecheck.checking.worst.sdp import Status
 from ratecheck.checking.worst.solve import Meter
 from ratecheck.checking.worst.space import Choices, Space
-from ratecheck.checking.worst.trace import NotFixedStep, Reading
+from ratecheck.checking.worst.trace import NotFixedStep
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.exact import Rational
 
@@ -50,6 +50,7 @@ class Survey:
         self._samples: dict[tuple[str, ...], Sample | None] = {}
         self._measured: dict[int, Measurement] = {}
         self._core_sufficed: list[bool] = []
+        self.is_interpolable = True
         self.refusals: list[OutOfScope] = []
         self.is_whole = True  # false once a hypothesis was left out or a method's steps were only guessed
 
@@ -86,9 +87,10 @@ class Survey:
         if self._may_pin and any("R" in r.names and r.text in scene.left_out for r in scene.plan.to_confirm):
             raise NeedsDistance
         cases = scene.cases(self.place)
-        if scene.steps and scene.steps.reading is Reading.GUESSED:
-            self.refusals.append(NotFixedStep(scene.steps.doubt))
+        if scene.steps and scene.steps.doubt:
+            self.refusals.append(scene.steps.doubt)
         self.is_whole &= not scene.left_out
+        self.is_interpolable = scene.model.is_interpolable
         found = []
         # Where neighbours' inequalities gave the value at each smaller N, the others are not added in vain.
         relies_on_core = (
@@ -98,12 +100,12 @@ class Survey:
         measured = self._measured if len(cases) > 1 else {}
         half = _CASES_AT_A_POINT // 2 if horizon <= 12 else 1
         chosen = cases if len(cases) <= 2 * half + 1 else [*cases[:half], *cases[-half - 1 :]]
-        for program in programs(scene, chosen):
+        for program in programs(scene, chosen, for_example=True):
             self.meter.spent += 0.8 + len(program.sizes) ** 3 / 2e4
             key = program.fingerprint() if len(cases) > 1 else 0
-            if key not in measured:
+            if key not in measured or measured[key].is_suspect:  # a counterexample needs this very program
                 measured[key] = measure(program, self.meter, below=below)
-            found.append(replace(measured[key], program=program))
+            found.append(measured[key])
         found = [each for each in found if each.solution.status is not Status.INFEASIBLE]
         if not found:
             return None

@@ -21,7 +21,7 @@ from ratecheck.problems.exact import Exact, watching
 _MOST_CALLS = 4 * MOST_UNKNOWNS
 _AGREEMENT = 1e-10
 # Probes as (dimension, size of the start, size of the answers). Odd sizes find clipping and stopping tests.
-_PLAIN_PROBES = ((1, 1.0, 1.0), (37, 1.0, 1.0))
+_PLAIN_PROBES = ((1, 1.0, 1.0), (3, 1.0, 1.0), (101, 1.0, 1.0))
 _SIZES = (1e-100, 1e-14, 1e-7, 1e-3, 0.03, 0.3, 10.0, 1e4, 1e100)
 _WIDE_PROBES = (
     *((dimension, size, size) for size in _SIZES for dimension in (1, 3)),
@@ -37,7 +37,15 @@ class Reading(enum.Enum):
 
 
 class NotFixedStep(OutOfScope):
-    """The message completes 'the method ...'."""
+    def about(self, method: Method) -> str:
+        return f"{method.name} is not a fixed-step method: it {self}."
+
+
+class Unreadable(NotFixedStep):
+    """It may be fixed-step but for its rounding, as a method in single precision is."""
+
+    def about(self, method: Method) -> str:
+        return f"The steps of {method.name} could not be read: it {self}."
 
 
 @dataclass(frozen=True)
@@ -47,7 +55,7 @@ class Trace:
     calls: list[tuple[str, Vector]]
     iterates: list[Vector]
     reading: Reading
-    doubt: str = ""  # why the reading is only a guess
+    doubt: NotFixedStep | None = None  # why the reading is only a guess
 
 
 class _Run:
@@ -116,13 +124,15 @@ def trace(statement: Statement, scalars: Mapping[str, Any], horizon: int) -> Tra
         if found is not None:
             return found if _agrees(found, statement, floats, _PLAIN_PROBES) else _refuse(UNEVEN)
         found = _in_floats(statement, floats, horizon, 1.0)
-        return found if found and _agrees(found, statement, floats, _WIDE_PROBES) else _refuse(NOT_LINEAR)
+        if found and _agrees(found, statement, floats, _WIDE_PROBES):
+            return found
+        raise Unreadable("runs only on floats, and there it is not fixed-step to ten digits")
     except NotFixedStep as refusal:
         # A stopping test or a safeguard leaves the usual steps, and a worst case of those is worth a try.
         for size in (1.0, 2.0**-10):
             guess = _in_floats(statement, floats, horizon, size)
             if guess and _agrees(guess, statement, floats, ((9, size, size),)):
-                return replace(guess, reading=Reading.GUESSED, doubt=str(refusal))
+                return replace(guess, reading=Reading.GUESSED, doubt=refusal)
         raise
 
 
