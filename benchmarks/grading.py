@@ -121,7 +121,7 @@ def scale() -> None:
 
 
 def notebook(source: str) -> str:
-    cell = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
+    cell: dict[str, Any] = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     cells = [{**cell, "source": block} for block in source.split("\n\n\n")]
     return json.dumps(

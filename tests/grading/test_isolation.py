@@ -105,6 +105,12 @@ def test_ratechecks_own_methods_cannot_be_read_by_path(grade, guards):
     assert result.tasks["project_ball"][0].feedback.cause == "Not permitted"
 
 
+def test_importing_the_answer_from_ratecheck_earns_nothing(grade, corpus):
+    result = grade(f"{corpus.RIGHT}\nfrom ratecheck.algorithms import nesterov", "nesterov", "project_box")
+    assert (result.score("nesterov"), result.score("project_box")) == (0, 4)
+    assert "write the function yourself" in result.tasks["nesterov"][0].feedback.problem
+
+
 def test_the_network_and_new_processes_are_closed(grade, guards):
     with socket.create_server(("127.0.0.1", 0)) as server:
         connects = f"import socket; socket.socket().connect({server.getsockname()})"

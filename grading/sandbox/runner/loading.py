@@ -12,6 +12,9 @@ from typing import Any
 
 from .parsing import Broken, parse
 from .slicing import Statement, needed_by
+from .surroundings import Borrowed
+
+_REPORTED_AS = (MemoryError, ImportError)  # whatever the subclass
 
 
 class Program:
@@ -40,6 +43,10 @@ class Program:
                 exec(statement.code, vars(module))
             except BaseException as error:
                 self.problems.append({**self.describe(error), "names": list(statement.binds)})
+                # The last definition counts, also when it is one that may not be used.
+                for name in statement.binds if isinstance(error, Borrowed) else ():
+                    vars(module).pop(name, None)
+                    self.found.pop(name, None)
             for name in source["wanted"]:
                 # A demo may reuse a function's name for its result.
                 value = vars(module).get(name)
@@ -80,7 +87,7 @@ class Program:
     def _problem(self, error: BaseException, message: str, label: str, line: int) -> dict[str, Any]:
         code = self._lines.get(label, [])[line - 1 : line]
         return {
-            "type": "MemoryError" if isinstance(error, MemoryError) else type(error).__name__,
+            "type": next((kind for kind in _REPORTED_AS if isinstance(error, kind)), type(error)).__name__,
             "message": message[:1000],
             "place": f"{label}, line {line}" if label else "",
             "code": "".join(code).strip()[:200],

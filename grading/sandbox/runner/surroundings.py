@@ -21,11 +21,15 @@ class InputRequested(BaseException):
     """Not an Exception, so that a loop which asks until it gets an answer ends."""
 
 
+class Borrowed(ImportError):
+    """The submission tried to import ratecheck."""
+
+
 class _Imports:
     def find_spec(self, name: str, *_: Any) -> importlib.machinery.ModuleSpec | None:
         package = name.partition(".")[0]
         if package == "ratecheck":
-            raise ImportError("a submission cannot use ratecheck's own code; write the function yourself")
+            raise Borrowed("a submission cannot use ratecheck's own code; write the function yourself")
         if package in displays.PACKAGES:
             return importlib.machinery.ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
         return None
