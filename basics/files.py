@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from pathlib import Path
 from typing import Any
@@ -52,9 +53,11 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     except tomli.TOMLDecodeError as error:
         # Text pasted from a page or a word processor brings these; they matter only outside strings.
         retyped = text.translate({0xA0: " ", 0x202F: " ", 0x200B: None, 0x201C: '"', 0x201D: '"'})
+        retyped = re.sub(r"(?m)\A\s*^```.*$|^```\s*\Z", "", retyped)
         if retyped != text:
             return parse_toml(retyped, name)
-        raise InputError(f"{name}: not valid TOML: {error}.") from None
+        line = text.split("\n")[error.lineno - 1].strip()[:100]
+        raise InputError(f"{name}:{error.lineno}: not valid TOML: {error}.\n    {line}") from None
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

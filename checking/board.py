@@ -106,18 +106,18 @@ def _one_case_each(formula: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     return sympy.Piecewise(*cases[:-1], (cases[-1][0], True))
 
 
+class _Printer(sympy.StrPrinter):  # type: ignore[misc]
+    def _print_Piecewise(self, function: sympy.Piecewise) -> str:
+        *cases, (last, _) = function.args
+        return f"{{{', '.join(f'{body} if {test}' for body, test in cases)}, {last} otherwise}}"
+
+
 def in_words(counterexample: Mapping[str, Any], claim: Mapping[str, Any]) -> list[str]:
     """Plain-text lines that state the counterexample."""
     shown = board(Instance.from_dict(counterexample["instance"]), has_function="function" in claim)
     lines = [f"f(x) = {claim['objective']}"] if "objective" in claim else []
-    if isinstance(shown.formula, sympy.Piecewise):
-        cases = (
-            f"{body} " + ("otherwise" if test is sympy.true else f"if {test}")
-            for body, test in shown.formula.args
-        )
-        lines.append(f"f(x) = {', '.join(cases)}")
-    elif shown.formula is not None:
-        lines.append(f"f(x) = {shown.formula}")
+    if shown.formula is not None:
+        lines.append(f"f(x) = {_Printer().doprint(shown.formula)}")
     if shown.constraints:
         written = (f"{rule.lhs} {rule.rel_op} {rule.rhs}" for rule in shown.constraints)
         lines.append(f"C = {{{', '.join(written)}}}")

@@ -1,6 +1,9 @@
 """From a claim to its result."""
 
+import warnings
 from dataclasses import replace
+
+import numpy as np
 
 from ratecheck.basics.errors import InputError
 from ratecheck.checking.board import show_point
@@ -32,7 +35,9 @@ def check_claim(claim: Claim, seed: int = 0, examples: int = EXAMPLES) -> Result
         typeset=typeset(claim),
     )
     try:
-        return _filled(blank, claim.statement, search(claim.statement, seed=seed, examples=examples))
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            return _filled(blank, claim.statement, search(claim.statement, seed=seed, examples=examples))
     except InputError as error:
         return replace(blank, error=f"{f'{claim.file}: ' if claim.file else ''}claim '{claim.id}': {error}")
 
@@ -101,6 +106,10 @@ def _filled(blank: Result, statement: Statement, searched: Searched) -> Result:
         run = closest_run(statement, violation.instance, violation.failed.relation)
         return replace(result, counterexample=record(statement, violation), closest=run)
     nearest = closest or trials.nearest()
+    lasting = closest and trials.shares[closest.relation].lasting
+    # At N = 0 a bound is often an equality that says nothing about the method.
+    if closest and lasting and (lasting.share > 0.999 * closest.share or closest.trial.instance.horizon == 0):
+        nearest = lasting
     if nearest is None:
         return result
     return replace(result, closest=closest_run(statement, nearest.trial.instance, nearest.relation))

@@ -18,6 +18,7 @@ from ratecheck.strategies.grids import Grid, Kind
 from ratecheck.strategies.source import Source, Tape
 
 _STARTS = 8
+_NEAR, _EXTRA_ROUNDS = 0.1, 12
 _LARGEST_SIZE, _LARGEST_ODDS = 1e9, 1e12
 _SMALL = {
     grids.DIMENSION: (fmpq(0), fmpq(1)),
@@ -67,6 +68,7 @@ class _Climber:
         self.trials, self.relation, self.best = trials, relation, start
         self.steps: dict[str, float] = defaultdict(lambda: trials.random.choice((-0.5, 0.5)))
         self.promise: dict[str, float] = defaultdict(lambda: 1.0)  # how often to try each choice
+        self.useful: dict[str, None] = {}  # the lengths that the score depends on
         self.anchor = start.tape  # where the last pattern move began
 
     @property
@@ -92,6 +94,8 @@ class _Climber:
         while self.best.tape and self.trials.work < limit and self.trials.violation is None:
             if generator.random() < 0.15 and self._follow_ridge():
                 continue
+            if generator.random() < 0.08 and self._stretch():
+                continue
             names = list(self.best.tape)
             name = generator.choices(names, [self.promise[name] for name in names])[0]
             grid, value = self.best.tape[name]
@@ -100,10 +104,29 @@ class _Climber:
             self.trials.work += 1
             gain = self._try({name: moved}) if moved != value else -1.0
             improved, idle = gain > 1e-13, abs(gain) <= 1e-13
+            if not idle and grid.kind is Kind.SIZE:
+                self.useful[name] = None
             if not jump:
                 step = self.steps[name] * (2.0 if improved else -1.0 if idle else -0.5)
                 self.steps[name] = math.copysign(min(max(abs(step), 1e-7), 4.0), step)
             self.promise[name] = 3.0 if improved else max(0.05, self.promise[name] * (0.25 if idle else 0.7))
+
+    def _stretch(self) -> bool:
+        """Change the horizon together with a length, since the worst kink or step shrinks as N grows."""
+        generator, tape = self.trials.random, self.best.tape
+        names = [name for name in self.useful if name in tape]
+        if not names or tape.get("N", (None,))[0] is not grids.COUNT:
+            return False
+        step = generator.choice((0.7, 0.7, 0.35, -0.35))
+        name, power = generator.choice(names), generator.choice((-1, -1, -0.5, 1))
+        for _ in range(4):
+            tape = self.best.tape
+            if (
+                self._try({"N": _stepped(*tape["N"], step), name: _stepped(*tape[name], power * step)})
+                <= 1e-13
+            ):
+                break
+        return True
 
     def _follow_ridge(self) -> bool:
         """Repeat the net move of several numbers at once, which no single one of them could make alone."""
@@ -129,7 +152,7 @@ class _ModerateSource(Source):
         return _SMALL.get(grid) or grid.moderate
 
 
-def climb(trials: Trials, work: float) -> None:
+def climb(trials: Trials, work: float, *, persist: bool = False) -> None:
     """Spend about `work` oracle calls: a third on fresh starts, the rest on fewer and fewer climbers."""
     limit = trials.work + work / 3
     while trials.work < limit and trials.violation is None:
@@ -141,6 +164,18 @@ def climb(trials: Trials, work: float) -> None:
         moderate = _race(trials, relation, _starts(trials, relation, moderate=True), share, moderate=True)
         others = _starts(trials, relation, moderate=False)[: 3 - len(moderate)]
         _race(trials, relation, moderate + others, share, moderate=False)
+        for start in moderate if persist else ():
+            _persist(_Climber(trials, relation, start, moderate=False), share)
+
+
+def _persist(climber: _Climber, work: float) -> None:
+    """Go on while the bound is near and getting nearer, but not yet within reach of rounding."""
+    earlier = [-math.inf] * 2
+    for _ in range(_EXTRA_ROUNDS):
+        if not -_NEAR < climber.score < -1e-5 or climber.score < 0.9 * earlier[-2]:
+            return
+        earlier.append(climber.score)
+        climber.climb(work)
 
 
 def _race(trials: Trials, relation: int, starts: list[Trial], work: float, *, moderate: bool) -> list[Trial]:

@@ -17,7 +17,7 @@ from ratecheck.claims.statement import Statement
 from ratecheck.strategies.blueprints import plain_choices
 
 # In oracle calls for each example asked for. Where no program finds the worst case, climbing has to.
-_CLIMB, _CLIMB_ALONE = 40, 200
+_CLIMB, _CLIMB_ALONE = 40, 120
 _EXACT_CHECKS, _EXACT_WORK = 8, 400
 _SECOND_LOOKS = ((1, True, 3000), (1, False, 10_000), (2, True, 4000), (2, False, 20_000))
 _BLACKBOARD = 36  # digits for each dimension
@@ -42,7 +42,7 @@ def search(statement: Statement, *, seed: int, examples: int, second_look: bool 
         _settle_close_calls(trials)
         exploration = None if trials.violation else explore(statement, seed=seed)
         if exploration and not exploration.applies:
-            climb(trials, _CLIMB_ALONE * effort)
+            climb(trials, _CLIMB_ALONE * effort, persist=True)
             _settle_close_calls(trials)
         simplify(trials)
         found = [
@@ -84,6 +84,6 @@ def _settle_close_calls(trials: Trials) -> None:
     trials.close = []
     for trial in (*leaders, *cheapest):
         if trials.violation is None and trial.work <= _EXACT_WORK:
-            finding = trials.settle(trial.instance)
+            finding = trials.settle(trial.instance, suspected=strict)
             if finding.violated:
                 trials.convict(replace(trial, finding=finding))

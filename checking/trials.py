@@ -58,6 +58,7 @@ class Shares:
 
     meaningful: bool = True
     closest: Closest | None = None
+    lasting: Closest | None = None  # the closest among runs of several real steps, which make a better plot
     spread: list[int] = field(default_factory=lambda: [0] * (SPREAD_BINS + 1))  # the last bin is "above 1"
     cloud: list[tuple[float, float]] = field(default_factory=list)
 
@@ -104,11 +105,14 @@ class Trials:
         self._record(trial, is_example=is_example)
         return trial
 
-    def settle(self, instance: Instance) -> Finding:
+    def settle(self, instance: Instance, *, suspected: bool = True) -> Finding:
+        """Run the instance exactly. If that fails on one that was `suspected`, the claim cannot pass."""
         finding = confirm(self.statement, instance)
         self.work += 4 * (_DRAW_WORK + instance.horizon * instance.problem.dimension)
-        if finding.outcome is Outcome.UNSETTLED and (
-            self.unsettled is None or size(finding) < size(self.unsettled)
+        if (
+            suspected
+            and finding.outcome is Outcome.UNSETTLED
+            and (self.unsettled is None or size(finding) < size(self.unsettled))
         ):
             self.unsettled = finding
         return finding
@@ -152,6 +156,8 @@ class Trials:
         share = reading.share if trial.violated else min(reading.share, 1.0)
         if shares.closest is None or share > shares.closest.share:
             shares.closest = Closest(share, relation, trial)
+        if trial.instance.horizon >= 3 and trial.is_moderate and share > (shares.lasting or (0.0,))[0]:
+            shares.lasting = Closest(share, relation, trial)
         if is_example:
             shares.spread[SPREAD_BINS if share > 1 else min(int(share * SPREAD_BINS), SPREAD_BINS - 1)] += 1
             if reading.sides and len(shares.cloud) < _CLOUD:

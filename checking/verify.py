@@ -23,13 +23,9 @@ class Check(NamedTuple):
 
 def stored_claim(result: Result, beside: Path) -> Claim:
     """The claim as it was stored. A method's file is looked for where it was, then beside the results."""
-    file = None if result.file is None else Path(result.file)
+    file = Path(result.file or "claims.toml")
     method = result.claim.get("method")
-    if (
-        file is not None
-        and isinstance(method, str)
-        and not (file.parent / method.rpartition(":")[0]).is_file()
-    ):
+    if isinstance(method, str) and not (file.parent / method.rpartition(":")[0]).is_file():
         file = beside / file.name
     return claim_from(dict(result.claim), file)
 

@@ -46,6 +46,9 @@ class InstanceScene(Scene):
     def iterate(self, k: int) -> Any:
         raise NotImplementedError
 
+    def vanishes(self, v: Any) -> bool:
+        return not np.any(v != 0)
+
     def measure(self, v: Any, norm: Norm) -> Any:
         raise NotImplementedError
 
@@ -136,7 +139,7 @@ class InstanceScene(Scene):
         this: Any = self
         k = self.index(index, "step", self.instance.horizon - 1)
         slope = this.call_grad(self.iterate(k))
-        if not np.any(self.plain(slope) != 0):
+        if self.vanishes(slope):
             raise NotApplicable
         return this.call_dot(self.iterate(k) - self.iterate(k + 1), slope) / this.call_dot(slope, slope)
 

@@ -1,5 +1,6 @@
 """Finding a claim's method, and calling it with what its signature names."""
 
+import functools
 import hashlib
 import inspect
 import io
@@ -96,8 +97,13 @@ class Method:
         return field_error("method", f"{self.name} {cause}")
 
     def crash(self, error: BaseException) -> ClaimError:
-        code = getattr(inspect.unwrap(self.function), "__code__", None)
+        code = getattr(_inner(self.function), "__code__", None)
         return self.fault(f"raised {_describe(error, code.co_filename if code else '')}")
+
+
+def _inner(function: Callable[..., Any]) -> Any:
+    """The function that the user wrote, beneath partials and decorators."""
+    return _inner(function.func) if isinstance(function, functools.partial) else inspect.unwrap(function)
 
 
 def _describe(error: BaseException, filename: str) -> str:
@@ -149,7 +155,7 @@ def resolve(method: str | Callable[..., Any], folder: Path) -> Method:
     """A built-in's name, `file.py:function` relative to `folder`, or the function itself."""
     function = _find(method, folder) if isinstance(method, str) else method
     built_in = next((name for name, known in BUILT_IN.items() if known is function), None)
-    name = built_in or getattr(function, "__name__", type(function).__name__)
+    name = built_in or getattr(_inner(function), "__name__", type(function).__name__)
     try:
         signature = inspect.signature(function)
     except ValueError:

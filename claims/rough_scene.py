@@ -14,6 +14,8 @@ from ratecheck.problems.arithmetic import FLOATS, Array
 from ratecheck.problems.exact import Rational, to_float
 from ratecheck.problems.norms import Euclidean, Norm
 
+_SQUARE_UNDERFLOWS = 1e-140
+
 
 class RoughScene(InstanceScene):
     numbers = FLOATS
@@ -89,6 +91,9 @@ class RoughScene(InstanceScene):
         x = self.iterates
         size = length(x[k]) + length(x[max(k - 1, 0)]) + self._furthest_projected
         return RoughVector(x[k], (k + 1) * (ROUNDING * size + self._floor))
+
+    def vanishes(self, v: RoughVector) -> bool:
+        return v.size <= v.error or v.size < _SQUARE_UNDERFLOWS
 
     def measure(self, v: Any, norm: Norm) -> Rough:
         if type(v) is Rough:

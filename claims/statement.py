@@ -153,18 +153,20 @@ def _refuse_stray_parameters(statement: Statement, mentions: list[tuple[str, Nod
     used = set(method.arguments if method else ()).union(
         *(relation.names for relation in statement.conclusions), *map(names_in, closed_forms)
     )
-    written = [node.text for _, node in mentions]
     for formula, node in mentions:
-        about = [relation for relation in statement.hypotheses if node.text in relation.names]
-        linked = any(len(relation.names) > 1 for relation in about)
-        ranged = any(relation.names - RESERVED == {node.text} for relation in about)
-        subject = any(symbol(node.text) in (r.left, r.right) and r.op == "==" for r in about)
-        repeated = written.count(node.text) > 1
-        if node.text not in used and not (linked and repeated and (ranged or subject)):
-            others = replace(statement.vocabulary, parameters=(set(written) | used - RESERVED) - {node.text})
-            others.parameters -= set(ORACLES)
-            cause = others.why_not_name(node.text).replace("needs a range in `where`", "must be used")
-            raise field_error("where", cause, formula, node.span)
+        name = node.text
+        if name in used:
+            continue
+        about = [relation for relation in statement.hypotheses if name in relation.names]
+        alone = [relation for relation in about if symbol(name) in (relation.left, relation.right)]
+        has_range = any(relation.op == "==" for relation in alone) or (bool(alone) and len(about) > 1)
+        others = {*statement.parameters, *used} - {name, *RESERVED, *ORACLES}
+        cause = replace(statement.vocabulary, parameters=others).why_not_name(name)
+        ties_others = any(relation.names & others for relation in about) and len(about) > 1
+        if not has_range or ("Did you mean" in cause and not ties_others):
+            raise field_error(
+                "where", cause.replace("needs a range in `where`", "must be used"), formula, node.span
+            )
 
 
 def _refuse_sizes_past_limits(statement: Statement) -> None:

@@ -13,11 +13,8 @@ _NAMES = {
     "lam": r"\lambda", "reals": r"\mathbb{R}", "inf": r"\infty",
 }  # fmt: skip
 _SIGNS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne", "<": "<", ">": ">"}
+_APPLIED = {"f": "f", "grad": r"\nabla f", "hess": r"\nabla^{2} f", "project": "P_{C}"}
 _CALLS = {
-    "f": "f({})",
-    "grad": r"\nabla f({})",
-    "hess": r"\nabla^{{2}} f({})\,({})",
-    "project": r"P_{{C}}({})",
     "dual_norm": r"\| {} \|_{{*}}",
     "dot": r"\langle {}, {} \rangle",
     "sqrt": r"\sqrt{{{}}}",
@@ -46,6 +43,14 @@ def _name(name: str) -> str:
 
 def _operand(node: Node, loose: tuple[str, ...] = ("sum", "negate", "if")) -> str:
     return _bracketed(latex(node)) if node.kind in loose else latex(node)
+
+
+def _base(node: Node) -> str:
+    text = _operand(node, ("sum", "negate", "if", "product", "power"))
+    is_loop = node.kind == "call" and node.parts[0].kind == "for"
+    if is_loop or (node.kind in ("name", "number") and "^" in text):
+        return _bracketed(text)
+    return text if node.kind in ("name", "number", "index") else f"{{{text}}}"
 
 
 def _run(factors: list[Node]) -> str:
@@ -97,6 +102,10 @@ def _call(node: Node) -> str:
     arguments = [latex(part) for part in node.parts]
     if name == "norm":
         return rf"\| {arguments[0]} \|" + "".join(f"_{{{order}}}" for order in arguments[1:])
+    if name in _APPLIED:
+        return r"\,".join([_APPLIED[name] + _bracketed(arguments[0]), *map(_operand, node.parts[1:])])
+    if name == "vec" and len(arguments) == 1:
+        return _operand(first, ("sum",))
     if name in _CALLS:
         return _CALLS[name].format(*arguments)
     prefix = "" if name in ("vec", "sum") else rf"\{name}"
@@ -118,13 +127,7 @@ def latex(node: Node) -> str:
         case "negate":
             return "-" + _operand(parts[0])
         case "power":
-            base = _operand(parts[0], ("sum", "negate", "if", "product", "power"))
-            base = (
-                _bracketed(base)
-                if base.startswith((r"\sum", r"\min_", r"\max_")) or "10^" in base[-9:]
-                else base
-            )
-            return f"{{{base}}}^{{{latex(parts[1])}}}"
+            return f"{_base(parts[0])}^{{{latex(parts[1])}}}"
         case "sum":
             return latex(parts[0]) + "".join(
                 f" {s} {_operand(p)}" for s, p in zip(node.signs, parts[1:], strict=True)

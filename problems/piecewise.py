@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -177,7 +178,9 @@ class Piecewise(Separable, kind="piecewise-quadratic"):
             falling = [(body, entry <= -start) for body, start in reversed(_branches(left, -entry))]
             bodies, starts = zip(*_branches(right, entry), strict=True)
             rising = [(body, entry <= end) for body, end in zip(bodies, starts[1:], strict=False)]
-            terms.append(sympy.Piecewise(*falling, *rising, (bodies[-1], True)))
+            cases = [*falling, *rising, (bodies[-1], True)]
+            distinct = [case for case, after in pairwise(cases) if (case[0] - after[0]).expand() != 0]
+            terms.append(sympy.Piecewise(*distinct, cases[-1]))
         return linear_form(self.weights, terms)
 
 

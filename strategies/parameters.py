@@ -12,7 +12,7 @@ from ratecheck.claims.exact_scene import ExactScene
 from ratecheck.claims.plan import Bound, Variable
 from ratecheck.claims.rough_scene import RoughScene
 from ratecheck.claims.vocabulary import CONSTANTS
-from ratecheck.problems.exact import Exact, Rational
+from ratecheck.problems.exact import Exact, Rational, to_float
 from ratecheck.problems.rationals import rounded
 from ratecheck.strategies import grids
 from ratecheck.strategies.curves import onto_curves
@@ -33,12 +33,16 @@ def _end(bounds: Sequence[Bound], scene: ExactScene, *, lower: bool) -> End | No
     """The tightest bound, moved inward if it is irrational."""
     ends = []
     for bound in bounds:
-        if bound.needs_run:
+        if bound.value.is_Rational:
+            value = Exact(fmpq(bound.value.p, bound.value.q))
+        elif bound.needs_run:
             rough = evaluate(bound.value, RoughScene(scene.statement, scene.instance))
             value = Exact(fmpq(*float(rough.value).as_integer_ratio())).widened(16 * rough.error)
         else:
             value = evaluate(bound.value, scene)
         ends.append(End(rounded(value, up=lower), bound.strict))
+    if len(ends) == 1:
+        return ends[0]
     return max(ends, key=lambda end: (end.value if lower else -end.value, end.strict), default=None)
 
 
@@ -53,6 +57,10 @@ def draw_parameter(source: Source, variable: Variable, scene: ExactScene) -> Rat
         else _real_range(source, variable.name, low, high, scene)
     )
     value = place(source(variable.name, grid) if len(grid.values) > 1 else grid.values[0])
+    method = scene.statement.setting.method
+    open_ends = (to_float(end.value) for end in (low, high) if end and end.strict)
+    if method and not method.is_built_in and to_float(value) in open_ends:
+        raise NoRoom  # in floats it is on the end, and the user's code may rightly refuse that
     if variable.curves:
         value = onto_curves(source, variable, scene, value, _probes(variable, grid, place))
         if value is None:

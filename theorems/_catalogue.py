@@ -20,6 +20,12 @@ NOTES = {
     "wai": "Hoi-To Wai, ESTR2520 Optimization Methods, Handout 7, 2024",
 }
 
+# Modules that are not named here come last.
+_TEACHING_ORDER = (
+    "convexity", "smoothness", "strong_convexity", "norms", "projection", "gradient_step", "gradient_descent",
+    "line_search", "projected_step", "projected_gradient", "subgradient", "acceleration", "lower_bounds",
+)  # fmt: skip
+
 
 @functools.cache
 def catalogue() -> tuple[Claim, ...]:
@@ -27,6 +33,9 @@ def catalogue() -> tuple[Claim, ...]:
     names = [
         found.name for found in pkgutil.iter_modules([str(Path(__file__).parent)]) if found.name[0] != "_"
     ]
+    names.sort(
+        key=lambda name: _TEACHING_ORDER.index(name) if name in _TEACHING_ORDER else len(_TEACHING_ORDER)
+    )
     claims: list[Claim] = []
     for module in (importlib.import_module(f"{__package__}.{name}") for name in names):
         for claim in module.CLAIMS:

@@ -15,7 +15,7 @@ CLAIMS = [
     ),
     Claim(
         id="nesterov-linear-rate",
-        title="Nesterov's gap falls by the factor 1 - √(μ/L)",
+        title="Nesterov's gap falls by the factor 1 − √(μ/L)",
         sources="wai:nesterov-strong",
         function="smooth-strongly-convex",
         method="nesterov-strongly-convex",

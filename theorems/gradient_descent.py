@@ -102,7 +102,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-best-step-factor",
-        title="At the step 2/(μ + L) the linear factor is ((κ - 1)/(κ + 1))²",
+        title="At the step 2/(μ + L) the linear factor is ((κ − 1)/(κ + 1))²",
         sources="ece236c:linear-rate",
         function="smooth-strongly-convex",
         where="t == 2/(mu + L)",
@@ -111,7 +111,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-best-step-rate",
-        title="The step 2/(μ + L) contracts the distance by (κ - 1)/(κ + 1)",
+        title="The step 2/(μ + L) contracts the distance by (κ − 1)/(κ + 1)",
         sources="chapter5:optimal-step",
         function="smooth-strongly-convex",
         method="gradient-descent",
@@ -121,7 +121,7 @@ CLAIMS = [
     ),
     Claim(
         id="gd-linear-rate-short-step",
-        title="The gap falls by the factor 1 - μ/L at the step 1/L",
+        title="The gap falls by the factor 1 − μ/L at the step 1/L",
         sources="yu:thm-1b",
         function="smooth-strongly-convex",
         method="gradient-descent",

@@ -140,7 +140,7 @@ CLAIMS = [
     ),
     Claim(
         id="step-contracts-up-to-noise",
-        title="A step contracts the squared distance by 1 - μt, up to a noise term",
+        title="A step contracts the squared distance by 1 − μt, up to a noise term",
         sources="yu:noise",
         function="strongly-convex",
         where="t > 0",
@@ -157,7 +157,7 @@ CLAIMS = [
     ),
     Claim(
         id="step-contracts",
-        title="The step 1/L contracts the squared distance by 1 - μ/L",
+        title="The step 1/L contracts the squared distance by 1 − μ/L",
         sources=["yu:thm-1a", "wai:thm-2"],
         function="smooth-strongly-convex",
         where="t == 1/L",

@@ -162,7 +162,7 @@ CLAIMS = [
     ),
     Claim(
         id="example-zigzag-rate",
-        title="On an ellipse, exact line search contracts by exactly (γ - 1)/(γ + 1)",
+        title="On an ellipse, exact line search contracts by exactly (γ − 1)/(γ + 1)",
         sources="ece236c:quadratic-example",
         objective=ELLIPSE,
         method="exact-line-search",

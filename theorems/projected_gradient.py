@@ -85,7 +85,7 @@ CLAIMS = [
     ),
     Claim(
         id="pgd-best-step-rate",
-        title="The step 2/(L + μ) contracts the distance by (L - μ)/(L + μ)",
+        title="The step 2/(L + μ) contracts the distance by (L − μ)/(L + μ)",
         sources="chapter5:pgd-linear",
         function="smooth-strongly-convex",
         set="closed-convex",

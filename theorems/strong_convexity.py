@@ -20,7 +20,7 @@ CLAIMS = [
     ),
     Claim(
         id="strong-jensen-dropped-factor",
-        title="Strong Jensen without the factor λ(1 - λ)",
+        title="Strong Jensen without the factor λ(1 − λ)",
         sources="chapter5:jensen-proof-step",
         function="differentiable-strongly-convex",
         where="0 <= lam <= 1",
@@ -29,7 +29,7 @@ CLAIMS = [
         expect="violated",
         erratum="proof-slip",
         corrected_by="strong-jensen",
-        note="The line drops the factor λ(1 - λ).",
+        note="The line drops the factor λ(1 − λ).",
     ),
     Claim(
         id="strong-lower-bound",
@@ -151,7 +151,7 @@ CLAIMS = [
     ),
     Claim(
         id="strong-remainder-smooth",
-        title="f, less μ/2 times the squared norm, is (L - μ)-smooth",
+        title="f, less μ/2 times the squared norm, is (L − μ)-smooth",
         sources="chapter5:remainder-smooth",
         function="smooth-strongly-convex",
         let=CHANGES,
@@ -159,7 +159,7 @@ CLAIMS = [
     ),
     Claim(
         id="strong-remainder-smooth-negative-factor",
-        title="A proof step that multiplies by 1 - 2μ/L",
+        title="A proof step that multiplies by 1 − 2μ/L",
         sources="chapter5:strong-cocoercivity-proof-step",
         function="smooth-strongly-convex",
         let=CHANGES,

@@ -60,14 +60,22 @@ def mutants_of(claim: Claim, tightness: float | None) -> Iterator[tuple[Change, 
             yield change, mutant
 
 
+def _edited(claim: Claim, **fields: Any) -> Claim:
+    """The method's file is not read again: on a cluster, the function has come without it."""
+    method = claim.statement.setting.method
+    mutant = dataclasses.replace(claim, method=method and method.function, **fields)
+    object.__setattr__(mutant, "method", claim.method)
+    return mutant
+
+
 def _without_idle_parameters(claim: Claim, change: Change) -> Claim:
     try:
-        return dataclasses.replace(claim, **change.fields)
+        return _edited(claim, **change.fields)
     except InputError:
         if set(change.fields) != {"holds"}:
             raise
         # A parameter that only the other conclusions use must stay in use.
-        return dataclasses.replace(claim, holds=[*change.fields["holds"], *claim.holds])
+        return _edited(claim, holds=[*change.fields["holds"], *claim.holds])
 
 
 def try_mutant(change: Change, mutant: Claim, *, seed: int, examples: int, tidy: bool = False) -> Mutant:

@@ -41,9 +41,10 @@ def load(tmp_path, data):
         TEXT.replace(" = ", "\u00a0=\u00a0"),
         TEXT.replace('"first"', "“first”"),
         TEXT.replace('"smooth-convex"', '" Smooth Convex "'),
+        f"```toml\n{TEXT}```\n",
         "format = 1\n" + TEXT.rstrip(),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
     assert load(tmp_path, data) == load(tmp_path, TEXT)
@@ -60,7 +61,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
         ),
         ('"second"', '"first"', r"mine.toml:8: the id 'first' is used twice"),
         ('id = "second"\n', "", r"mine.toml:7: this claim has no id"),
-        ('"second"', "second", r"mine.toml: not valid TOML: .*line 8"),
+        ('"second"', "second", r"mine.toml:8: not valid TOML: .*\n    id = second"),
         ("[[claim]]", "[[claims]]", r"mine.toml:2: unknown key 'claims'. Did you mean 'claim'"),
         ("# μ", "format = 2\n# μ", "has format 2, but this ratecheck reads format 1"),
         ('"gradient-descent"', '"missing.py:gd"', r"mine.toml:10: .*missing.py cannot be read"),

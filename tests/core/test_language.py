@@ -129,7 +129,7 @@ def test_the_typeset_formula_keeps_the_written_order():
     )
     assert shown["hypotheses"] == [r"0 < t \le \frac{1}{L}"]
     assert shown["conclusions"] == [
-        r"\min_{0 \le k \le N} f(x_{k}) - f^{\star} \le \frac{L}{2}\,{\left( 1 - \frac{\mu}{L} \right)}^{N}\,{R}^{2}"
+        r"\min_{0 \le k \le N} f(x_{k}) - f^{\star} \le \frac{L}{2}\,{\left( 1 - \frac{\mu}{L} \right)}^{N}\,R^{2}"
     ]
 
 
