@@ -35,7 +35,7 @@ def pytest_configure(config: pytest.Config) -> None:
     effort = {name: _whole_number(name, given[name]) for name in _LEAST if name in given}
     testing.runs.append(testing.Run(effort))
     config.add_cleanup(_end_run)
-    paths = {name: config.invocation_params.dir / given[name] for name in ("json", "html") if name in given}
+    paths = {name: config.invocation_params.dir / text for name, text in given.items() if name not in _LEAST}
     if paths:
         from ratecheck.commands._search_options import require_writable
 
@@ -74,6 +74,14 @@ def pytest_collection_modifyitems(
     return (yield)
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(call: pytest.CallInfo[None]) -> Generator[None, Any, Any]:
+    report, run = (yield), testing.runs[-1]
+    if call.excinfo and call.excinfo.value is run.failure and hasattr(report.longrepr, "addsection"):
+        report.longrepr.addsection("To reproduce:", run.script)
+    return report
+
+
 class ClaimFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         from ratecheck.claims.files import load_claims
@@ -108,7 +116,7 @@ class ClaimTest(pytest.Item):
         result = check_claim(self.claim, **run.effort)
         run.results.append(result)
         if not result.as_expected:
-            pytest.fail(result.error or testing.failure(result), pytrace=False)
+            pytest.fail(result.error or testing.finding_and_script(result), pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, f"claim {self.name}"

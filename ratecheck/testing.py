@@ -26,6 +26,8 @@ class Run:
 
     effort: dict[str, int] = field(default_factory=dict)  # seed and examples
     results: "list[Result]" = field(default_factory=list)
+    failure: AssertionError | None = None  # the latest
+    script: str = ""  # that reproduces it
 
 
 runs: list[Run] = []  # a stack, because pytest can be run from inside a test
@@ -57,9 +59,13 @@ def assert_holds(
         is_unnamed = method is not None and "which has no range" in str(error)
         raise InputError(str(error) + _RENAME * is_unnamed) from None
     run.results += results
-    if not results.as_expected:
-        raise AssertionError("\n\n".join(failure(result) for result in results if not result.as_expected))
-    return results
+    failed = [result for result in results if not result.as_expected]
+    if not failed:
+        return results
+    # pytest starts each line of a message with "E", so there the plugin prints the script apart from it.
+    failure = AssertionError("\n\n".join(map(finding if runs else finding_and_script, failed)))
+    run.failure, run.script = failure, "\n\n".join(map(_script, failed))
+    raise failure
 
 
 def _chosen(selector: "Claim | str | Path", *, for_method: bool) -> "list[Claim]":
@@ -85,7 +91,7 @@ def _chosen(selector: "Claim | str | Path", *, for_method: bool) -> "list[Claim]
 
 
 def _adapted(claim: "Claim", method: Callable[..., Any] | str | None, where: str | Sequence[str]) -> "Claim":
-    extra = [where] if isinstance(where, str) else list(where)
+    extra: list[Any] = list(where) if isinstance(where, (list, tuple)) else [where]
     if method is None and not extra:
         return replace(claim, expect="held")
     label = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
@@ -108,9 +114,8 @@ def _adapted(claim: "Claim", method: Callable[..., Any] | str | None, where: str
     )
 
 
-def failure(result: "Result") -> str:
-    """Why a result is not the expected one, with the numbers and the way to get them again."""
-    from ratecheck.reports.reproduce import reproduction
+def finding(result: "Result") -> str:
+    """Why a result is not the expected one, with the numbers."""
     from ratecheck.reports.terminal import details
 
     outcome = {
@@ -118,10 +123,18 @@ def failure(result: "Result") -> str:
         "inconclusive": "could not be decided",
         "held": f"was expected to be violated, but held on {result.examples} examples",
     }[result.verdict]
-    lines = [f"{result.id} {outcome}.", *(f"    {line}" for line in details(result))]
-    again = reproduction(result)
+    return "\n    ".join([f"{result.id} {outcome}.", *details(result)])
+
+
+def finding_and_script(result: "Result") -> str:
+    return f"{finding(result)}\nTo reproduce:\n{_script(result)}"
+
+
+def _script(result: "Result") -> str:
+    from ratecheck.reports.reproduce import reproduction
+
     test = os.environ.get("PYTEST_CURRENT_TEST", "").rpartition(" ")[0]
     if test and result.claim.get("method", "").startswith("<"):  # only that test can make the method again
         effort = f"--ratecheck-seed {result.seed} --ratecheck-examples {result.requested_examples}"
-        again = f"pytest {shlex.quote(test)} {effort}"
-    return "\n".join([*lines, "To reproduce:", *(f"    {line}" for line in again.splitlines())])
+        return f"pytest {shlex.quote(test)} {effort}"
+    return reproduction(result)

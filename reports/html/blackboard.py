@@ -24,6 +24,7 @@ class Blackboard:
     remarks: list[str]
     relation: str
     numbers: str  # the relation with its two sides worked out
+    is_rounded: bool  # for display only
     exact: bool
     dimension: int
 
@@ -36,15 +37,14 @@ def _numbers(shown: str) -> str:
     """Numbers as the terminal shows them, in LaTeX."""
     if shown[0].isalpha():
         return rf"\text{{{shown}}}"
-    shown = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", shown)
+    shown = re.sub(r"(\d+)/(\d+)", r"\\frac{\1}{\2}", shown.replace("≈", ""))
     shown = re.sub(r"e\+?(-?)0*(\d+)", r" \\cdot 10^{\1\2}", shown)
-    shown = re.sub(r"≈([^,)]*?)(?= \\cdot|[,)]|$)", r"\1\\dots", shown)
     return shown.replace("(", r"\left(").replace(")", r"\right)") if "frac" in shown else shown
 
 
 def _equation(name: str, shown: str) -> str:
     left = _typeset(re.sub(r"^x0$", "x[0]", name))
-    return rf"{left} \approx {_numbers(shown[1:])}" if shown[0] == "≈" else f"{left} = {_numbers(shown)}"
+    return " ".join([left, r"\approx" if "≈" in shown else "=", _numbers(shown)])
 
 
 def blackboard(stored: Mapping[str, Any], claim: Mapping[str, Any], instance: Instance) -> Blackboard:
@@ -54,7 +54,7 @@ def blackboard(stored: Mapping[str, Any], claim: Mapping[str, Any], instance: In
         objects.append(f"f(x) = {sympy.latex(shown.formula)}".replace(r"\text{for}\: ", r"\text{if }"))
     if shown.constraints:
         rules = r",\ ".join(map(sympy.latex, shown.constraints))
-        objects.append(rf"C = \left\{{ x : {rules} \right\}}")
+        objects.append(rf"C = \left\{{ x \,:\, {rules} \right\}}")
     values = [_equation(name, show_point(point)) for name, point in shown.points.items()]
     values += [_equation(name, show_number(value)) for name, value in stored["values"].items()]
     values += [_equation(name, str(value)) for name, value in (stored["index"] or {}).items()]
@@ -65,6 +65,7 @@ def blackboard(stored: Mapping[str, Any], claim: Mapping[str, Any], instance: In
         shown.remarks,
         _typeset(stored["relation"]),
         f"{_numbers(left)} {_SIGNS[stored['op']]} {_numbers(right)}",
+        "≈" in left + right,
         stored["exact"] is True,
         instance.problem.dimension,
     )

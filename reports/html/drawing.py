@@ -1,26 +1,35 @@
 """A counterexample in one or two dimensions, drawn."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
 from contourpy import contour_generator
+from markupsafe import Markup, escape
 
 from ratecheck.problems.arithmetic import Array
 from ratecheck.reports.html.replay import Replay
 from ratecheck.reports.html.svg import BOTTOM, LEFT, RIGHT, TOP, Axis, Canvas, Figure, Point
 
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_RAISED = {"star": "∗", "plus": "+"}
 _SAME_SPOT = 9  # on the canvas
 _HEADING = "The counterexample, drawn"
 
 
 def _named(scene: Replay) -> dict[str, Array]:
     ends = {f"x{k}": scene.iterates[k] for k in (0, len(scene.iterates) - 1) if scene.iterates}
-    return {
-        name.replace("_star", "*").replace("_plus", "⁺").translate(_LOWERED): point
-        for name, point in {**ends, **scene.points}.items()
-    }
+    return {**ends, **scene.points}
+
+
+def _lettered(name: str) -> Markup:
+    stem, script = re.split(r"_|(?=\d)|$", name, maxsplit=1)
+    if not script:
+        return escape(stem)
+    shift = -5 if script in _RAISED else 3
+    # The hair space brings the baseline back for the next name.
+    tag = Markup('{}<tspan dy="{}">{}</tspan><tspan dy="{}">&#8202;</tspan>')
+    return tag.format(stem, shift, _RAISED.get(script, script), -shift)
 
 
 def _label(canvas: Canvas, places: dict[str, Point]) -> None:
@@ -33,7 +42,7 @@ def _label(canvas: Canvas, places: dict[str, Point]) -> None:
     for (x, y), names in spots.items():
         crowded = any(abs(x - u) < 34 and abs(y - 9 - v) < 13 for u, v in taken)
         taken.append((x, y + 17 if crowded or y < TOP + 16 else y - 9))
-        canvas.label(taken[-1], ", ".join(names), "name")
+        canvas.label(taken[-1], Markup(", ").join(map(_lettered, names)), "name")
 
 
 def _on_a_line(scene: Replay, named: dict[str, Array]) -> Canvas:
@@ -51,7 +60,8 @@ def _on_a_line(scene: Replay, named: dict[str, Array]) -> Canvas:
     if scene.project:
         reach = across.high - across.low
         low, high = (float(scene.project(np.array([x]))[0]) for x in (grid[0] - reach, grid[-1] + reach))
-        canvas.line([(low, up.low), (low, up.high), (high, up.high), (high, up.low)], "region", closed=True)
+        below, above = 2 * up.low - up.high, 2 * up.high - up.low
+        canvas.line([(low, below), (low, above), (high, above), (high, below)], "region", closed=True)
     canvas.line(curve if scene.f else [curve[0], curve[-1]], "graph" if scene.f else "level")
     _mark(canvas, [graph(x[0]) for x in scene.iterates], {name: graph(x[0]) for name, x in named.items()})
     return canvas

@@ -69,6 +69,15 @@ class Entry:
         """The prefixes of its source tags, each of which names a set of notes."""
         return list(dict.fromkeys(source.partition(":")[0] for source in self.result.sources))
 
+    @property
+    def resembles_correction(self) -> bool:
+        """Whether marking their differences would point at anything, and not at nearly all."""
+        theirs = (
+            {text for texts in self.correction.typeset.values() for text in texts} if self.correction else ()
+        )
+        own = [text for texts in self.result.typeset.values() for text in texts]
+        return 2 * sum(text in theirs for text in own) >= len(own)
+
     def tightness(self, places: int) -> str:
         """Rounded towards zero, so that 1 means that the bound was reached to the solver's accuracy."""
         share = self.result.tightness or 0.0

@@ -4,12 +4,14 @@ import functools
 import html
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
 _LONGEST = 6000  # characters
+_FITS_A_PHONE = 20  # symbols
 _MACROS = re.compile(r"\\(re)?new|\\def|\\let|\\Declare")  # their expansion has no bound
 _TAGS = {
     "mi", "mn", "mo", "mtext", "mspace", "mrow", "mfrac", "msqrt", "mroot", "msub", "msup", "msubsup",
@@ -34,10 +36,12 @@ def formula(latex: str, unlike: Sequence[str] | None = None) -> Markup:
         return Markup("<code>{}</code>").format(latex)
     terms = {term for side in sides for term in side}
     shared = {term for other in unlike or () for side in _sides(other) for term in side}
-    marked = set() if unlike is None else terms - shared or terms
+    is_new = unlike is not None and (terms <= shared or not terms & shared)
+    marked = set() if unlike is None or is_new else terms - shared
     opening = {False: '<math displaystyle="true">', True: '<math displaystyle="true" class="differs">'}
     written = ("".join(f"{opening[term in marked]}{term}</math>" for term in side) for side in sides)
-    return Markup(f'<span class="formula"><span>{"</span><span>".join(written)}</span></span>')
+    inside = "".join(f"<span>{side}</span>" for side in written)
+    return Markup(f'<span class="formula{" differs" * is_new}">{inside}</span>')
 
 
 @functools.lru_cache(maxsize=4096)
@@ -49,7 +53,7 @@ def _sides(latex: str) -> list[list[str]]:
         row = convert_to_element(latex, display="block")[0]
         _refine(row, in_script=False)
         return [
-            ["".join(map(_written, term)) for term in _split(side, _SIGNS)]
+            ["".join(map(_written, piece)) for term in _split(side, _SIGNS) for piece in _pieces(term)]
             for side in _split(list(row), _RELATIONS)
         ]
     except Exception:  # the converter's errors share no other base
@@ -75,6 +79,8 @@ def _refine(parent: Element, *, in_script: bool) -> None:
             node.attrib.update(lspace="0", rspace="0")
         elif node.tag == "mo" and sign in _RELATIONS | _SIGNS:
             node.set("form", "prefix" if awaits_operand and sign in _SIGNS else "infix")
+        elif node.tag == "mo" and sign == ",":
+            node.attrib.update(lspace="0", rspace="0.17em")
         elif node.tag == "mi" and sign.isupper() and "Α" <= sign <= "Ω":
             node.set("mathvariant", "normal")
         _refine(node, in_script=is_script)
@@ -102,6 +108,26 @@ def _split(nodes: Sequence[Element], signs: set[str]) -> Iterator[list[Element]]
         in_norm ^= sign == "‖"
         run.append(node)
     yield run
+
+
+def _is_long(*nodes: Element) -> bool:
+    return sum(len(html.unescape(text)) for node in nodes for text in node.itertext()) > _FITS_A_PHONE
+
+
+def _pieces(term: list[Element]) -> Iterator[list[Element]]:
+    """A term that is too long for a phone may break inside its brackets too."""
+    if not _is_long(*term):
+        return iter([term])
+    flat: list[Element] = []
+    for node in term:
+        if node.tag == "mrow" and _is_long(node) and _sign(node[0]) == "(":
+            for bracket in (node[0], node[-1]):  # apart, they would grow to different sizes
+                bracket.set("stretchy", "false")
+            flat += node
+        else:
+            flat.append(node)
+    cuts = [n for n in range(1, len(flat)) if flat[n].get("form") == "infix" or _sign(flat[n - 1]) == ","]
+    return (flat[start:end] for start, end in pairwise([0, *cuts, len(flat)]))
 
 
 def _written(node: Element) -> str:

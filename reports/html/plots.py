@@ -9,7 +9,8 @@ import numpy as np
 from ratecheck.checking.result import Result
 from ratecheck.reports.html.svg import Axis, Canvas, Figure, number
 
-_DECADES = 18  # shown below a bound; a run that falls further has reached rounding level
+_DECADES = 6  # shown below a bound; a run that falls further would flatten the rest
+_FEW = 8  # examples, which show no distribution; a search stops at its first violation
 _WIDE = 8  # a ratio of largest to least, past which a linear axis hides the small values
 
 
@@ -35,18 +36,20 @@ def _against_horizon(
 ) -> tuple[Canvas, str]:
     """The plot, and a sentence on what it has to leave out."""
     log_x, log_y = scales(horizons, reached, bound)
-    floor = min(bound) / 10.0**_DECADES if log_y else -math.inf
+    floor = (
+        min(*bound, *[value for value in reached if value > 0][:1]) / 10.0**_DECADES if log_y else -math.inf
+    )
     rows = [row for row in zip(horizons, reached, bound, strict=True) if row[0] > 0 or not log_x]
     limit, run = [(n, b) for n, _, b in rows], [(n, a) for n, a, _ in rows if a > floor]
     values = [value for _, value in limit + run] + [0.0] * (not log_y)
     canvas = Canvas(Axis.around((n for n, _ in limit), log=log_x, whole=True), Axis.around(values, log=log_y))
     canvas.axes("N")
-    canvas.line(limit, "bound")
     canvas.line(run, "reached")
+    canvas.line(limit, "bound")
     canvas.dots(run, "reached")
     if mark_excess:
         canvas.dots([(n, a) for n, a, b in rows if a > floor and a - b > 1e-9 * abs(b)], "excess")
-    return canvas, " Values at zero or at rounding level are left out." * (len(run) < len(rows))
+    return canvas, " Values too small for the axis are left out." * (len(run) < len(rows))
 
 
 def _relation(result: Result, text: object) -> str:
@@ -59,7 +62,7 @@ def run_figure(result: Result) -> Iterator[Figure]:
         return
     broken = result.verdict == "violated"
     canvas, gaps = _against_horizon(closest["N"], closest["reached"], closest["bound"], mark_excess=broken)
-    heading = "The counterexample against the bound" if broken else "The closest run against the bound"
+    heading = "Its run against the bound" if broken else "The closest run against the bound"
     legend = [("reached", "run"), ("bound", "bound"), *[("excess", "past the bound")] * broken]
     caption = f"One instance, run again for each N.{gaps}{_relation(result, closest.get('text'))}"
     yield Figure(heading, canvas.svg(heading), legend, caption)
@@ -74,7 +77,9 @@ def shared_values(entries: Sequence[Mapping[str, Any]]) -> str:
 def _by_relation(result: Result) -> dict[int, list[dict[str, Any]]]:
     groups: dict[int, list[dict[str, Any]]] = {}
     for entry in result.worst_cases:
-        groups.setdefault(entry["relation"], []).append(entry)
+        # JSON stores an infinite value as null.
+        if all(entry[key] is not None and math.isfinite(entry[key]) for key in ("worst", "bound")):
+            groups.setdefault(entry["relation"], []).append(entry)
     return groups
 
 
@@ -91,9 +96,8 @@ def worst_case_figures(result: Result) -> Iterator[Figure]:
         canvas, gaps = _against_horizon(horizons, worst, bound, mark_excess=broken)
         heading = "The exact worst case" + f" of relation {place + 1}" * (len(groups) > 1)
         values = shared_values(entries)
-        caption = (
-            f"Over the whole class, by semidefinite programming{f', at {values}' if values else ''}.{gaps}"
-        )
+        at = f", at {values}" if values else ""
+        caption = f"Over the whole class{at}, with any free scale normalised.{gaps}"
         legend = [("reached", "worst case"), ("bound", "bound"), *[("excess", "past the bound")] * broken]
         yield Figure(heading, canvas.svg(heading), legend, caption)
 
@@ -113,7 +117,7 @@ def worst_case_sentences(result: Result) -> Iterator[str]:
 def cloud_figure(result: Result) -> Iterator[Figure]:
     """Stands in for the run where there is none."""
     pairs = [(bound, reached) for reached, bound in result.cloud if reached > 0 and bound > 0]
-    if len(pairs) < 3 or len((result.closest or {}).get("N") or ()) > 1:
+    if len(pairs) < _FEW or len((result.closest or {}).get("N") or ()) > 1:
         return
     axis = Axis.around((value for pair in pairs for value in pair), log=True)
     canvas = Canvas(axis, axis)
@@ -131,7 +135,7 @@ def cloud_figure(result: Result) -> Iterator[Figure]:
 
 
 def spread_figure(result: Result) -> Iterator[Figure]:
-    if len(result.spread) < 2 or not any(result.spread):
+    if len(result.spread) < 2 or sum(result.spread) < _FEW:
         return
     *counts, above = result.spread
     if result.verdict == "held":  # a share above 1 in a claim that held is 1, rounded up
@@ -145,7 +149,5 @@ def spread_figure(result: Result) -> Iterator[Figure]:
     heading = "The spread of tightness"
     legend = [("bar", "examples"), ("bound", "bound"), *[("excess", "past the bound")] * bool(above)]
     near = sum(counts[-max(1, len(counts) // 10) :])
-    found = (
-        f"{above:,} went past the bound" if above else f"{near or 'none'} came within a tenth of the bound"
-    )
+    found = f"{above:,} went past the bound" if above else f"{near or 'none'} reached 90% of the bound"
     yield Figure(heading, canvas.svg(heading), legend, f"Of {sum(result.spread):,} examples, {found}.")

@@ -1,7 +1,7 @@
 """A stored counterexample in floats, ready to draw. No code of a user's runs: only built-in methods do."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ class Replay:
     f: Callable[[Array], Any] | None
     project: Callable[[Array], Array] | None
     points: dict[str, Array]
-    iterates: list[Array] = field(default_factory=list)
+    iterates: list[Array]
 
 
 def replay(result: Result, instance: Instance) -> Replay:
@@ -49,7 +49,6 @@ def replay(result: Result, instance: Instance) -> Replay:
             plain,
             f=scene.problem.f if has_function or rebuilt.objective else None,
             points={**plain.points, **dict(_defined_points(rebuilt, scene))},
-            iterates=scene.iterates if rebuilt.method else [],
         )
     except TooLong:
         return plain

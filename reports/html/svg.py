@@ -15,8 +15,11 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def number(value: float, digits: int = 4) -> str:
-    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    is_short = value == 0 or 0.00999 < abs(value) < 1e4
+    written = f"{value + 0.0:.{digits}g}" if is_short else f"{value:.{digits - 1}e}"
+    mantissa, _, exponent = written.partition("e")
     if exponent:
+        mantissa = mantissa.rstrip("0").rstrip(".")
         power = f"10{str(int(exponent)).translate(_RAISED)}"
         mantissa = mantissa[:-1] + power if mantissa in ("1", "-1") else f"{mantissa}×{power}"
     return mantissa.replace("-", "−")
@@ -44,8 +47,10 @@ class Axis:
         return ((math.log10(value) if self.log else value) - self.low) / (self.high - self.low)
 
     def ticks(self) -> list[float]:
-        if not self.log:
-            found = MaxNLocator(5, steps=[1, 2, 5, 10], integer=self.whole).tick_values(self.low, self.high)
+        if not self.log or self.high - self.low < 0.9:
+            ends = [10**end if self.log else end for end in (self.low, self.high)]
+            found = MaxNLocator(6, steps=[1, 2, 5, 10], integer=self.whole).tick_values(*ends)
+            found = [tick for tick in found if tick > 0 or not self.log]
         elif self.high - self.low > 2.5:
             powers = MaxNLocator(6, steps=[1, 2, 3, 5, 10], integer=True).tick_values(self.low, self.high)
             found = [10.0**power for power in powers if abs(power) < 308]
