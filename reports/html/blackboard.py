@@ -51,7 +51,9 @@ def blackboard(stored: Mapping[str, Any], claim: Mapping[str, Any], instance: In
     shown = board(instance, has_function="function" in claim)
     objects = [f"f(x) = {_typeset(claim['objective'])}"] if "objective" in claim else []
     if shown.formula is not None:
-        objects.append(f"f(x) = {sympy.latex(shown.formula)}".replace(r"\text{for}\: ", r"\text{if }"))
+        objects.append(
+            f"f(x) = {sympy.latex(shown.formula, long_frac_ratio=3)}".replace(r"\text{for}\: ", r"\text{if }")
+        )
     if shown.constraints:
         rules = r",\ ".join(map(sympy.latex, shown.constraints))
         objects.append(rf"C = \left\{{ x \,:\, {rules} \right\}}")
