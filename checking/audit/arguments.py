@@ -79,6 +79,8 @@ def objective_from(
     if x0 is not None and not ((lower <= flat) & (flat <= upper)).all():
         raise InputError(f"x0 = {show_point(flat)} is outside the bounds.")
     region = Region(np.clip(flat, lower, upper), lower, upper, constant("radius", radius, positive=True))
+    if not region.contains(region.x0):
+        raise InputError("the radius or the bounds leave no room around x0.")
     dtype = np.float32 if start.dtype == np.float32 else np.float64
     objective = Objective(f, grad, domain, region, start.shape, dtype)
     _require_usable(objective)

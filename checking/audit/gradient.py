@@ -16,7 +16,7 @@ from ratecheck.problems.arithmetic import Array
 from ratecheck.problems.exact import Undecided, exact, precision
 
 _STEPS = [4.0**-k for k in range(-1, 21)]  # as shares of a long step
-_EXACT_STEPS = (4.0**-21, 4.0**-22)
+_SHORT_STEPS, _TINY_STEPS = (4.0**-7, 4.0**-8), (4.0**-21, 4.0**-22)
 _INNER_NODE = 13 / 32
 _AGREEMENT = 0.25
 _SUSPECTS, _BLIND_LOOKS = 8, 4
@@ -104,14 +104,18 @@ class GradientCheck:
         except Outside:
             return None
 
-    def _exact_levels(self, line: Line, steps: Iterable[float], slack: float) -> tuple[list[Level], bool]:
-        code = Exactly(self._objective)
-        x, v, levels = at_face_value(line.x), at_face_value(line.v), []
+    def _exact_levels(self, line: Line, hint: Level | None, slack: float) -> tuple[list[Level], bool]:
+        """And whether the user's code brought in rounded constants."""
+        code, x, v = Exactly(self._objective), at_face_value(line.x), at_face_value(line.v)
+        levels = []
         with precision():
             slope = code.grad(x) @ v
-            for step in steps:
-                if code.doubted and step in _EXACT_STEPS:  # balls around the data would swamp so short a step
-                    break
+            code.f(x)
+            steps = [4 * hint.step, hint.step] if hint else []
+            if not code.doubted:
+                steps += _TINY_STEPS
+            # The balls around rounded constants would swamp a tiny step.
+            for step in steps or _SHORT_STEPS:
                 gaps = _gaps(code, x, v, exact(step), slope)
                 radius = max(float(gap.ball.rad()) for gap in gaps)
                 levels.append(_level(step, [gap.approx() for gap in gaps], slack + radius))
@@ -123,10 +127,8 @@ class GradientCheck:
         in_floats, slack = _convicting(levels), self._slack(line, self._objective.grad(line.x), noise)
         if not in_floats and any(abs(level.error) <= level.doubt <= 4 * slack for level in levels):
             return None
-        hint = in_floats or self._suspicion(line)
-        steps = [4 * hint.step, hint.step] if hint else []
         with suppress(NotExact, Undecided):
-            levels, doubted = self._exact_levels(line, [*steps, *_EXACT_STEPS], slack)
+            levels, doubted = self._exact_levels(line, in_floats, slack)
             if level := _convicting(levels):
                 return self._fault(line, level, is_exact=True)
             if not doubted:

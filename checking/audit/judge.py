@@ -1,6 +1,6 @@
 """Whether a pair of points breaks a rule."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -20,11 +20,28 @@ _SOLVER_ERROR = 1e-13
 _SUSPECTS = 6
 
 
+def _tidied(pair: Pair) -> Iterator[tuple[Array, Array]]:
+    """Starts and steps near the pair, from few decimals to many."""
+    direction = (pair.y - pair.x) / np.abs(pair.y - pair.x).max()
+    for decimals in range(12):
+        step = direction * 10.0**-decimals
+        x, middle, y = (point.round(decimals) for point in (pair.x, (pair.x + pair.y) / 2, pair.y))
+        yield from ((x, step), (y - step, step), (middle - step, 2 * step), (pair.x, step))
+
+
 class Judge:
     def __init__(self, objective: Objective, rounding: Rounding, rule: Rule) -> None:
         self._objective, self._rounding, self._rule = objective, rounding, rule
 
     def _excess(self, pair: Pair) -> float:
+        """A rule on grad alone must also fail nearby, since at a kink grad may be no subgradient."""
+        excess, step = self._excess_at(pair), pair.y - pair.x
+        if excess <= 0 or self._rule.uses_f:
+            return excess
+        nearby = (Pair(pair.x - t * step, pair.y + t * step) for t in (0.0137, -0.0137))
+        return min(excess, max(map(self._excess_at, nearby)))
+
+    def _excess_at(self, pair: Pair) -> float:
         """In floats, by how much the rule is broken beyond a guess at the rounding."""
         rule, step = self._rule, pair.y - pair.x
         try:
@@ -75,17 +92,17 @@ class Judge:
         return in_floats
 
     def _smaller(self, pair: Pair, excess: float) -> Pair:
-        def still_fails(x: Array, y: Array) -> bool:
-            return self._excess(Pair(x, y)) >= min(excess / 2, self._rule.bound or np.inf)
+        """One that still shows half of the excess, or at a kink, where that has no limit, a fair amount."""
+        wanted = min(excess / 2, self._rule.bound or self._rounding.curvature / 1000)
 
-        x, step = pair.x, pair.y - pair.x
-        # Steps of a round length, the longest first.
-        tidy = (step / np.abs(step).max() * 10.0**-k for k in range(12))
-        step = next((other for other in tidy if still_fails(x, x + other)), step)
-        x = simplified(x, lambda other: still_fails(other, other + step))
-        step = simplified(step, lambda other: still_fails(x, x + other))
+        def still_fails(x: Array, step: Array) -> bool:
+            return self._excess(Pair(x, x + step)) > wanted
+
+        x, step = next((tidy for tidy in _tidied(pair) if still_fails(*tidy)), (pair.x, pair.y - pair.x))
+        step = simplified(step, lambda other: still_fails(x, other))
+        x = simplified(x, lambda other: still_fails(other, step))
         y = rounded(x + step, 12)
-        return Pair(x, y if still_fails(x, y) else x + step)
+        return Pair(x, y if still_fails(x, y - x) else x + step)
 
     def search(self, pairs: Iterable[Pair]) -> Fault | None:
         suspects = sorted(((self._excess(pair), pair) for pair in pairs), key=lambda entry: -entry[0])

@@ -47,7 +47,7 @@ class Region:
         d, kind = self.dimension, random.random()
         if kind < 0.15:
             return random.uniform(self.lower, self.upper)
-        centre = centres[random.integers(len(centres))]
+        centre = centres[int(random.integers(len(centres)))]
         if kind < 0.75:
             offset = self.unit * 10 ** random.uniform(-0.7, 1.3) * random.uniform(-1, 1, d)
         else:

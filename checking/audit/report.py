@@ -13,13 +13,14 @@ _SHOWN_ENTRIES = 8
 
 
 def show_point(x: Array) -> str:
-    """Short entries in full. Of a long vector, only the first few that are not zero."""
+    """A long vector is cut short, unless it is mostly zeros."""
     written = [f"{entry:.12g}" for entry in (x + 0.0).tolist()]
     if len(x) <= _SHOWN_ENTRIES:
         return written[0] if len(x) == 1 else f"({', '.join(written)})"
     places = np.flatnonzero(x)
-    entries = [f"[{i}] = {written[i]}" for i in places[:_SHOWN_ENTRIES]]
-    return f"({', '.join([*entries, '...' if len(places) > _SHOWN_ENTRIES else 'zeros'])})"
+    if len(places) > _SHOWN_ENTRIES:
+        return f"({', '.join(written[: _SHOWN_ENTRIES // 2])}, ... {len(x)} entries)"
+    return f"({''.join(f'[{i}] = {written[i]}, ' for i in places)}{'else' if len(places) else 'all'} 0)"
 
 
 def show_apart(a: float, b: float) -> tuple[str, str]:

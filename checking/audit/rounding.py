@@ -1,5 +1,6 @@
 """Measuring how much the user's floating-point code rounds."""
 
+import functools
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ratecheck.problems.arithmetic import Array
 # The user's constants and data are rounded too, perhaps to single precision. A smaller share is no fault.
 SLACK = 1e-6
 _SAFETY = 8
+_SINGLE, _DOUBLE = 2.0**-23, 2.0**-52
 _WINDOWS = 10.0 ** np.arange(-13, -1)
 _NODES = np.array([1.0, 1.113, 1.271, 1.359, 1.523, 1.647, 1.829, 2.0])
 _CUBICS = np.linalg.qr(np.vander(_NODES - 1.5, 4))[0]
@@ -36,9 +38,11 @@ class Rounding:
             for part in (np.array(answers)[:, 0], np.array(answers)[:, 1:])
             if len(np.unique(part)) >= _CALIBRATIONS
         )
-        self._eps = 2.0**-23 if is_single else 2.0**-52
+        self._eps = _SINGLE if is_single else _DOUBLE
         measured = [self._measure(x) for x in points]
-        self._floor = Noise(*(np.median(part, axis=0) for part in zip(*measured, strict=True)))
+        of_f, of_grad, stiffness = (np.median(part, axis=0) for part in zip(*measured, strict=True))
+        self._floor = Noise(float(of_f), of_grad, stiffness)
+        self.curvature = float(np.linalg.norm(self._floor.stiffness) / np.linalg.norm(objective.region.unit))
         scale = np.linalg.norm(self._floor.stiffness) + np.median([np.linalg.norm(a[1:]) for a in answers])
         # What the code keeps of the gradient's digits, whatever type it returns.
         self.relative = float(np.clip(np.linalg.norm(self._floor.grad) / (scale or 1), self._eps, 1e-5))
@@ -48,18 +52,37 @@ class Rounding:
         region, floor = self._objective.region, self._floor
         growth = max(1.0, float((np.abs(x - region.x0) / region.unit).max()))
         return Noise(
-            floor.f + 2 * self._eps * (abs(value) + float(np.abs(slope) @ np.abs(x))),
+            floor.f + 2 * self._eps * self._terms(x, value, slope),
             floor.grad * growth + 2 * self._eps * np.abs(slope),
             np.zeros(len(x)),
         )
 
+    @functools.cached_property
+    def _coarsest_eps(self) -> float:
+        """Single precision may show only far away, where f is not flat."""
+        region = self._objective.region
+        for x in self._random.uniform(region.lower, region.upper, (_CALIBRATIONS, region.dimension)):
+            with suppress(Outside):
+                if self._measure(x).f > _SINGLE / 256 * self._terms(x, *self._objective.both(x)):
+                    return _SINGLE
+        return self._eps
+
+    @staticmethod
+    def _terms(x: Array, value: float, slope: Array) -> float:
+        """What the rounding of f and of x itself is relative to."""
+        return abs(value) + float(np.abs(slope) @ np.abs(x))
+
     def allowance(self, x: Array) -> Noise:
-        noise, floor = self._measure(x), self._floor
+        """From both sides of x, since one may be flat."""
+        noises = self._measure(x), self._measure(x, -1), self._floor
+        least = self._coarsest_eps * self._terms(x, *self._objective.both(x))
         return Noise(
-            _SAFETY * max(noise.f, floor.f), _SAFETY * np.maximum(noise.grad, floor.grad), noise.stiffness
+            _SAFETY * max(least, *(noise.f for noise in noises)),
+            _SAFETY * np.max([noise.grad for noise in noises], axis=0),
+            np.maximum(noises[0].stiffness, noises[1].stiffness),
         )
 
-    def _measure(self, x: Array) -> Noise:
+    def _measure(self, x: Array, side: int = 1) -> Noise:
         """Noise is what a cubic fit leaves over, if a window ten times as wide leaves about as much.
 
         Many widths are needed: in a narrow one, code that cancels large terms or works in single precision
@@ -68,7 +91,7 @@ class Rounding:
         objective, region = self._objective, self._objective.region
         value, slope = objective.both(x)
         size = region.size(x)
-        direction = size * region.inward(x) * self._random.uniform(0.3, 1, len(x))
+        direction = side * size * region.inward(x) * self._random.uniform(0.3, 1, len(x))
         rests, stiffness = [], np.zeros(len(x))
         for width in _WINDOWS:
             with suppress(Outside):
@@ -86,7 +109,7 @@ class Rounding:
         # Rounding x itself moves the answers by this much.
         lever = float((np.abs(x) / size).max())
         return Noise(
-            max(float(rest[0]), self._eps * (abs(value) + float(np.abs(slope) @ np.abs(x)))),
+            max(float(rest[0]), self._eps * self._terms(x, value, slope)),
             np.maximum(rest[1:], self._eps * (np.abs(slope) + lever * stiffness)),
             stiffness,
         )

@@ -28,6 +28,10 @@ class Rule:
     sign: int
     bound: float
 
+    @property
+    def uses_f(self) -> bool:
+        return self.measure is _above_tangent
+
 
 def _mean_curvature(a: Known, b: Known) -> Any:
     step = b.x - a.x

@@ -131,6 +131,8 @@ class Survey:
         for parts in self._mismatches:
             for x, y in parts[::3]:
                 yield from (Pair(x, y), Pair(y, x))
+        for x, y in self._pairs(-1):
+            yield from (Pair(x, y), Pair(y, x))
         for x in self._centres:
             for line in (*self.gradient.axes(x), self.gradient.slanted(x)):
                 yield from (Pair(x, x + t * line.v) for t in (-1e-2, 1e-2))

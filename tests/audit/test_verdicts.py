@@ -116,6 +116,13 @@ RIGHT = {
     "log-sum-exp in hidden float32": single(LOG_SUM_EXP),
     "huber": HUBER,
     "huber in hidden float32": single(HUBER),
+    "flat near x0, in hidden float32": single(
+        case(
+            lambda x: 1e4 + np.sum(np.minimum(x + 50, 0) ** 2) / 20,
+            lambda x: np.minimum(x + 50, 0) / 10,
+            dimension=1,
+        )
+    ),
     "lasso": LASSO,
     "lasso in floats": in_floats(LASSO),
     "hinge": case(lambda x: np.maximum(0, 1 - A @ x).sum(), lambda x: -A.T @ (A @ x < 1), dimension=50),
