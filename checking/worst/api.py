@@ -1,8 +1,9 @@
 """Asking for a worst case directly."""
 
+import itertools
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from flint import fmpq
@@ -10,15 +11,16 @@ from flint import fmpq
 from ratecheck.basics.errors import InputError
 from ratecheck.checking.worst.answers import Sweep, WorstCase
 from ratecheck.checking.worst.forms import OutOfScope
-from ratecheck.checking.worst.measure import greatest, quietly
+from ratecheck.checking.worst.greatest import greatest
+from ratecheck.checking.worst.measure import quietly
 from ratecheck.checking.worst.model import TooLarge
 from ratecheck.checking.worst.program import Program, programs
 from ratecheck.checking.worst.question import Question, claim_of, hypotheses, is_swept, points
+from ratecheck.checking.worst.runs import NotFixedStep, Unreadable
 from ratecheck.checking.worst.scene import GramScene, Unmet, in_scope
 from ratecheck.checking.worst.scope import listed
 from ratecheck.checking.worst.sdp import Status
 from ratecheck.checking.worst.space import Space, needs_distance
-from ratecheck.checking.worst.trace import NotFixedStep
 from ratecheck.claims.plan import plan_for
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.exact import Rational
@@ -65,9 +67,9 @@ def worst_case(
     ]
     with quietly():
         # The last point first: a horizon that is too large is refused before any time is spent.
-        last = _programs(*asked[-1])
-        found = [_answer(question, _programs(question, point)) for question, point in asked[:-1]]
-        found.append(_answer(asked[-1][0], last))
+        last = _scene(*asked[-1])
+        found = [_answer(question, *_scene(question, point)) for question, point in asked[:-1]]
+        found.append(_answer(asked[-1][0], *last))
     swept = tuple(name for name, value in parameters.items() if is_swept(value))
     return Sweep(measure, swept, tuple(found)) if swept else found[0]
 
@@ -77,7 +79,7 @@ def _is_count(value: Any) -> bool:
     return isinstance(value, range) or all(isinstance(entry, numbers.Integral) for entry in entries)
 
 
-def _programs(question: Question, point: Mapping[str, Rational | str]) -> list[Program]:
+def _scene(question: Question, point: Mapping[str, Rational | str]) -> tuple[GramScene, Iterator[Program]]:
     statement = claim_of(question).statement
     if not in_scope(statement):
         raise InputError(
@@ -108,7 +110,7 @@ def _programs(question: Question, point: Mapping[str, Rational | str]) -> list[P
         raise InputError(f"the worst case is undefined at {listed(values)}: {error}.") from None
 
 
-def _at(statement: Statement, values: Mapping[str, Rational]) -> list[Program]:
+def _at(statement: Statement, values: Mapping[str, Rational]) -> tuple[GramScene, Iterator[Program]]:
     scene = GramScene(statement, values)
     if scene.left_out:
         raise InputError(
@@ -117,9 +119,13 @@ def _at(statement: Statement, values: Mapping[str, Rational]) -> list[Program]:
     cases = scene.cases(0)
     if scene.steps and scene.steps.doubt:
         raise scene.steps.doubt
+    if scene.steps and scene.steps.missing:
+        raise Unreadable("does not give all N + 1 iterates x_0 ... x_N")
     if any(case.moved for case in cases):
         raise OutOfScope("adds a number to a norm, or negates one")
-    return list(programs(scene, cases))
+    # The last case is usually the largest. The others are built one at a time, since each may be large too.
+    built = programs(scene, cases[::-1])
+    return scene, itertools.chain([next(built)], built)
 
 
 def _values(statement: Statement, fixed: dict[str, Rational], *, pins_distance: bool) -> dict[str, Rational]:
@@ -129,20 +135,12 @@ def _values(statement: Statement, fixed: dict[str, Rational], *, pins_distance: 
     }
     for name, value in fixed.items():
         if name not in variables:
-            cause = (
-                "is already fixed by `given`."
-                if name in plan.definitions
-                else statement.vocabulary.why_not_name(name)
-            )
-            raise InputError(
-                f"{name}: {'is measured along the run; bound it in `given`.' if name == 'B' and statement.vocabulary.measures_subgradients else cause}"
-            )
-        if (variables[name].whole and value.q != 1) or (name in ("N", "R") and value < 0):
-            raise InputError(
-                f"{name}: must be a {'whole ' * variables[name].whole}number that is not negative, not {value}."
-            )
-    written = {name for relation in statement.hypotheses if relation.op == "==" for name in relation.names}
-    subjects = {str(r.left) for r in statement.hypotheses if r.op == "=="} & written
+            raise InputError(f"{name}: {_why_not_free(statement, name)}")
+        if variables[name].whole and value.q != 1:
+            raise InputError(f"{name}: must be a whole number, not {value}.")
+        if name in ("N", "R") and value < 0:
+            raise InputError(f"{name}: must not be negative.")
+    subjects = {str(r.left) for r in statement.hypotheses if r.op == "=="}
     fixed = {name: fmpq(1) for name in ("L", "B") if name in variables and name not in subjects} | fixed
     if set(fixed) >= set(variables) - (set() if pins_distance else {"R"}):
         return fixed
@@ -160,14 +158,23 @@ def _values(statement: Statement, fixed: dict[str, Rational], *, pins_distance: 
     return values
 
 
-def _answer(question: Question, cases: list[Program]) -> WorstCase:
+def _why_not_free(statement: Statement, name: str) -> str:
+    if name in plan_for(statement).definitions:
+        return "is already fixed by `given`."
+    if name == "B" and statement.vocabulary.measures_subgradients:
+        return "is the longest subgradient along the run; bound it in `given`, as in B <= 1."
+    if name in statement.vocabulary.names:
+        return "cannot be chosen: the worst case is over all its values."
+    return statement.vocabulary.why_not_name(name)
+
+
+def _answer(question: Question, scene: GramScene, cases: Iterable[Program]) -> WorstCase:
     found = [greatest(program) for program in cases]
     status = max((each.status for each in found), key=_SEVERITY.index)
     worst = max(
         found,
         key=lambda each: (each.status is Status.UNBOUNDED, each.status is not Status.INFEASIBLE, each.value),
     )
-    scene = cases[0].scene
     if not scene.model.is_interpolable and status in (Status.SOLVED, Status.UNBOUNDED):
         reached = max(
             greatest(program).value for program in programs(scene, scene.cases(0), for_example=True)

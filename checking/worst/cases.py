@@ -51,10 +51,10 @@ def cases(small: Any, large: Any) -> list[Case]:
 
 def _denominator(quotient: Quotient) -> Quantity:
     bottom = quotient.bottom
-    plain = isinstance(bottom, Quantity) and all(
-        _never_negative(form) for row in bottom.plain for form in row
-    )
-    if not (plain and all(c > 0 for c, _ in bottom.roots)):
+    if not isinstance(bottom, Quantity) or not all(c > 0 for c, _ in bottom.roots):
+        raise OutOfScope("divides by a number that may be negative")
+    tables = (bottom.plain, *(table for _, table in bottom.roots))
+    if not all(_never_negative(form) for table in tables for row in table for form in row):
         raise OutOfScope("divides by a number that may be negative")
     return bottom
 

@@ -19,9 +19,9 @@ from flint import arb, fmpq
 from ratecheck.basics.errors import InputError
 from ratecheck.checking.worst.cases import Case
 from ratecheck.checking.worst.forms import ONE, Form, Number, OutOfScope, accumulate
+from ratecheck.checking.worst.runs import Reading
 from ratecheck.checking.worst.scene import GramScene, Unmet, in_scope
 from ratecheck.checking.worst.scope import scope
-from ratecheck.checking.worst.trace import Reading
 from ratecheck.claims.plan import plan_for
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.exact import Rational, precision
@@ -74,7 +74,7 @@ def checked_cases(statement: Statement, certificate: Any) -> Iterator[tuple[Gram
     require(not scene.steps or scene.steps.reading is not Reading.GUESSED, "the method is not fixed-step")
     require(factor == 1 or all(case.is_bound for case in cases), "this relation has no bound to multiply")
     require(
-        isinstance(proofs, list) and len(proofs) == len(cases), "it does not have one proof for each case"
+        isinstance(proofs, list) and len(proofs) == len(cases) > 0, "it does not have one proof for each case"
     )
     for case, proof in zip(cases, proofs, strict=True):
         yield scene, case, check_proof(scene, case, factor, proof)
@@ -94,6 +94,7 @@ def check_proof(scene: GramScene, case: Case, factor: Rational, proof: Any) -> C
         if proof[name] == BALANCE:
             require(terms and not name.startswith(("small", "large")), f"'{name}' cannot balance")
             first = next(iter(terms))
+            require(terms[first] > 0 or terms[first] < 0, f"'{name}' cannot balance")
             weights[name] = remainder.pop(first, fmpq(0)) / terms.pop(first)
         else:
             weights[name] = _fraction(proof[name])
@@ -114,7 +115,7 @@ def check_proof(scene: GramScene, case: Case, factor: Rational, proof: Any) -> C
 def known(scene: GramScene, case: Case, factor: Rational, name: Any) -> tuple[Form, bool]:
     """The form that a name stands for, and whether it is an equality, whose weight may have any sign."""
     require(isinstance(name, str) and _NAME.fullmatch(name), "a weight has no valid name")
-    kind, *at = (int(word) if word.isdigit() else word for word in name.split())
+    kind, at = name.split()[0], [int(word) for word in name.split()[1:]]
     try:
         if kind == "given" and len(at) == 1:
             return scene.model.expanded(scene.givens[at[0]].form), scene.givens[at[0]].is_equality
@@ -157,9 +158,7 @@ def is_semidefinite(form: Mapping[tuple[int, int], Number]) -> bool:
 
 def digest(statement: Statement, certificate: Mapping[str, Any]) -> str:
     """No part of the proof. A proof with room to spare stays valid under small changes, and this shows them."""
-    relations = [
-        str((r.left, r.op, r.right, r.loop)) for r in (*statement.hypotheses, *statement.conclusions)
-    ]
+    relations = [relation.text for relation in (*statement.hypotheses, *statement.conclusions)]
     content = [relations, {name: value for name, value in certificate.items() if name != "digest"}]
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 

@@ -13,13 +13,13 @@ from ratecheck.checking.worst.measure import quietly
 from ratecheck.checking.worst.model import TooLarge
 from ratecheck.checking.worst.refute import refute
 from ratecheck.checking.worst.route import Route
+from ratecheck.checking.worst.runs import NotFixedStep
 from ratecheck.checking.worst.scene import in_scope
 from ratecheck.checking.worst.scope import listed
 from ratecheck.checking.worst.showcase import certificates, curve
 from ratecheck.checking.worst.solve import Meter
 from ratecheck.checking.worst.space import needs_distance
 from ratecheck.checking.worst.survey import NeedsDistance, Sample, Survey
-from ratecheck.checking.worst.trace import NotFixedStep
 from ratecheck.claims.statement import Statement
 
 _BUDGET = 450.0  # for the search of one conclusion, in a `Meter`'s milliseconds; several get less each

@@ -64,9 +64,10 @@ class Layout:
             if kind in ("free", "inside"):
                 runs[index], self.sizes[index] = length * (index > 0) / (1 + 0.6 * max(index - 2, 0)), length
             elif kind == "tilt":
-                self.sizes[index] = float(model.spread + model.centre) * (
-                    1 if self._slopes_are_unit else length
-                )
+                # With smoothness, it matters at the size at which the steps along it add up to the length.
+                steps = np.abs(self.normals[1:, G_STAR]).sum() if model.rest is not Rest.CONVEX else 0
+                usual = float(model.spread + model.centre) * (1 if self._slopes_are_unit else length)
+                self.sizes[index] = length / steps if steps else usual
             elif model.rest is Rest.CONVEX:
                 self.sizes[index] = 1.0 if kind == "slope" and self._slopes_are_unit else length
                 if kind == "slope":

@@ -86,6 +86,8 @@ class Model:
         return self.convex or not self.has_set
 
     def _unknown(self, kind: str, owner: int = 0) -> Vector:
+        if len(self.unknowns) > 4 * MOST_UNKNOWNS:  # one case may need only some of them
+            raise TooLarge
         self.unknowns.append((kind, owner))
         return Vector.unknown(len(self.unknowns) - 1)
 

@@ -81,7 +81,7 @@ class Hidden:
     real = property(_same)
 
 
-def _with_entry(operation: Callable[[Vector, Vector], Vector]) -> Callable[[Entry, Any], Any]:
+def _with_entry(operation: Callable[[Vector, Vector], Vector]) -> Any:
     def method(self: Entry, other: Any) -> Any:
         if type(other) is Entry:
             if other.axis == self.axis:
@@ -111,7 +111,8 @@ class Entry(Hidden):
             self._lost(other) if factor is None else Entry(self.watch, self.axis, self.vector.times(factor))
         )
 
-    __rmul__ = __mul__
+    def __rmul__(self, other: object = None) -> Any:
+        return self.__mul__(other)
 
     def __truediv__(self, other: object = None) -> Any:
         divisor = self.watch.coefficient(other)

@@ -113,7 +113,7 @@ class Program:
         u, normals = (
             self.scaled(vectors[self.members]) for vectors in (self.layout.members, self.layout.normals)
         )
-        i, j = np.nonzero(~np.eye(len(u), dtype=bool) & normals.any(axis=1)[:, None])
+        i, j = np.nonzero(~np.eye(len(u), dtype=bool) & normals.any(axis=1, keepdims=True))
         rows = Rows(
             normals[i], u[i] - u[j], np.arange(len(i)), np.zeros((len(i), len(self.columns))), 0.0 * i
         )
@@ -134,7 +134,10 @@ class Program:
             self._between_points(),
             self._between_members(),
         )
-        self._pairs = (("function", self.points, *pairs), ("set", self.members, *member_pairs))
+        self._pairs: tuple[Any, ...] = (
+            ("function", self.points, *pairs),
+            ("set", self.members, *member_pairs),
+        )
         body = Rows.stack([singles, of_points, of_members])
         self.smalls, self.larges, body = (
             replace(rows, scalars=rows.scalars * self.column_sizes) for rows in (smalls, larges, body)

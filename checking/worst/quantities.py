@@ -22,11 +22,12 @@ _ONLY_COMPARED = "does more with a quotient than compare it with a constant"
 
 def limit(count: int) -> None:
     if count > _MOST_ENTRIES:
-        raise OutOfScope("nests too many minima and maxima")
+        raise OutOfScope("has too many terms, minima and maxima")
 
 
 def _sum(a: Table, b: Table) -> Table:
     limit(sum(map(len, a)) * sum(map(len, b)))
+    limit(len(a[0][0].products) + len(b[0][0].products))
     return [[p + q for p in first for q in second] for first in a for second in b]
 
 
@@ -90,7 +91,7 @@ class Quantity:
             roots[id(table)] = (c + roots[id(table)][0] if id(table) in roots else c, table)
         return Quantity(_sum(self.plain, other.plain), tuple(r for r in roots.values() if r[0].rational != 0))
 
-    def __neg__(self) -> Quantity:
+    def __neg__(self) -> Any:
         return self * -_UNIT
 
     def __mul__(self, other: Any) -> Any:

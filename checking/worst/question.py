@@ -19,6 +19,7 @@ from ratecheck.problems.exact import Rational
 
 MOST_POINTS = 10_000  # of a sweep
 _LONGEST_NUMBER = 60
+_ANY_REAL, _ANY_COUNT = "reals", "range(-10^18, 10^18)"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ class Question:
                 raise InputError(
                     f"{cause.partition(', which')[0]}, which has no value. Give one, as in {name}=1."
                 ) from None
+            name, _, rest = error.formula.partition(" in ")
+            if rest in (_ANY_REAL, _ANY_COUNT):
+                raise InputError(f"{name}: {cause.splitlines()[0]}") from None
             place = {"holds": "measure", "where": "given"}.get(field, field)
             raise InputError(f"{place}: {cause.replace('a range in `where`', 'a value')}") from None
 
@@ -110,5 +114,5 @@ def hypotheses(
         if isinstance(value, str):
             lines.append(f"{name} == {value}")
         elif name not in (*CONSTANTS, "N", "R"):
-            lines.append(f"{name} in range(-10^18, 10^18)" if name in counts else f"{name} in reals")
+            lines.append(f"{name} in {_ANY_COUNT if name in counts else _ANY_REAL}")
     return tuple(lines)

@@ -9,8 +9,9 @@ import numpy as np
 from ratecheck.checking.confirm import Finding, confirm
 from ratecheck.checking.reading import read
 from ratecheck.checking.worst.forms import ONE
-from ratecheck.checking.worst.measure import Measurement, Posed, as_difference, as_ratio
+from ratecheck.checking.worst.measure import Measurement
 from ratecheck.checking.worst.model import Rest
+from ratecheck.checking.worst.posing import Posed, as_difference, as_ratio
 from ratecheck.checking.worst.program import Program
 from ratecheck.checking.worst.rows import Rows
 from ratecheck.checking.worst.sdp import Sdp, Solution

@@ -17,8 +17,9 @@ from ratecheck.strategies.grids import Kind
 Visit: TypeAlias = Generator[Sample, None, Sample | None]
 
 # Steps in N, counted from its least value.
-_WIDE, _MIDDLE, _LADDER = 2, 5, (9, 15, 25, 39, 63)
+_WIDE, _MIDDLE, _LADDER = 2, 5, (9, 15, 25, 39, 63, 99)
 _FAR = 40
+_DEAR = 25
 _CHEAP = 2.5  # the cost of a sample that the budget is meant for
 _CLOSE = 0.6  # the share from which a peak between two grid points is worth looking for
 _SAME = 2e-6
@@ -61,7 +62,7 @@ class Route:
     def _used(self) -> float:
         return (self.survey.meter.spent - self.start) / self.budget
 
-    def _visit(self, choices: Choices, step: int | None = None, below: float = 0.0) -> Visit:
+    def _visit(self, choices: Choices, step: int | None = None) -> Visit:
         survey = self.survey
         if survey.is_hopeless or self._used > max(self.allowed, 2 if len(survey.samples) < 8 else 0):
             return None
@@ -69,7 +70,7 @@ class Route:
         # A horizon that is computed from other choices may be huge where a small one is to be had.
         is_computed = "N" not in survey.space.grids and bool(survey.samples)
         largest = max(_FAR, min(sample.horizon for sample in survey.samples)) if is_computed else math.inf
-        sample = survey.at(choices, largest_horizon=largest, below=below)
+        sample = survey.at(choices, largest_horizon=largest)
         if sample is not None:
             yield sample
         return sample
@@ -220,7 +221,7 @@ class Route:
             yield from self._refine(self._best(_MIDDLE)[0].choices, name)
 
     def _outlook(self, sample: Sample) -> float:
-        """The share that the same choices would reach at large N, were its trend in log N to go on."""
+        """The share that the same choices would reach at large N, were it to go on like a power of N."""
         others = _others(sample.choices)
         before = [
             s for s in self.survey.samples if _others(s.choices) == others and 0 < s.horizon < sample.horizon
@@ -230,8 +231,10 @@ class Route:
         if not before:
             return sample.share
         last = max(before, key=lambda s: s.horizon)
-        slope = (sample.share - _share(last)) / math.log(sample.horizon / last.horizon)
-        return sample.share + max(slope, 0) * math.log(max(2 * _FAR / sample.horizon, 1.5))
+        if not min(sample.share, _share(last)) > 0:
+            return sample.share
+        power = math.log(sample.share / _share(last)) / math.log(sample.horizon / last.horizon)
+        return float(sample.share * max(2 * _FAR / sample.horizon, 1.5) ** min(max(power, 0), 20))
 
     def _promise(self, sample: Sample) -> float:
         outlook = round(self._outlook(sample), 3)
@@ -247,14 +250,16 @@ class Route:
             for step in _LADDER:
                 outlook = self._outlook(sample)
                 is_rising = outlook > max(1.0, _share(sample)) + 1e-4
-                if outlook < (0.9 if rank or step > 25 else 0.0) or (step > _FAR and not is_rising):
+                if outlook < (0.9 if rank or step > 25 or (step > 15 and sample.cost > _DEAR) else 0.0) or (
+                    step > _FAR and not is_rising
+                ):
                     break
                 # Cost grows about with the square of N. A bound that is closing in is worth going over budget.
                 growth = ((step + 1) / (int(sample.choices["N"]) + 1)) ** 2.2
                 self.allowed = 4.0 if is_rising else 3.0 if rank == 0 and step <= 25 else 1.0
                 if self._used + sample.cost * growth / self.budget > self.allowed:
                     break
-                higher = yield from self._visit(sample.choices, step, below=min(_share(sample), 1.0) * 0.999)
+                higher = yield from self._visit(sample.choices, step)
                 if higher is None or higher.horizon <= sample.horizon:
                     # N has an upper limit, which the last choice of its grid stands for.
                     if higher is not None:

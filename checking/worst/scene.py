@@ -11,13 +11,16 @@ from ratecheck.checking.worst.cases import Case, cases
 from ratecheck.checking.worst.forms import Form, OutOfScope, Vector, accumulate
 from ratecheck.checking.worst.model import X_STAR, Model
 from ratecheck.checking.worst.quantities import Quantity, Quotient, extreme
-from ratecheck.checking.worst.trace import Trace, trace
+from ratecheck.checking.worst.runs import Trace, Unreadable
+from ratecheck.checking.worst.trace import trace
 from ratecheck.claims.evaluate import COMPARE, Scene, evaluate, sides
 from ratecheck.claims.expressions import Relation
 from ratecheck.claims.plan import plan_for
 from ratecheck.claims.statement import Statement
 from ratecheck.claims.vocabulary import POINTS
 from ratecheck.problems.exact import Exact, Rational, Undecided, exact, larger, smaller
+
+_ROUNDED_WEIGHT = 1e-10
 
 
 class Unmet(Exception):
@@ -59,7 +62,7 @@ class GramScene(Scene):
         self.givens: list[Given] = []
         self.left_out: list[str] = []  # hypotheses that no form states; without them the class is larger
         self.rounded_start = False  # whether a weight of x0 was 1 only up to rounding
-        self.divides = False  # whether the conclusion is undefined for some functions
+        self.is_partial = False  # whether the claim may be undefined for some functions
         self.steps: Trace | None = None
         function = statement.setting.function
         self.model = Model(
@@ -111,7 +114,7 @@ class GramScene(Scene):
         """Cases that all hold exactly when the conclusion does, with <= for <."""
         relation, found = self.statement.conclusions[place].ascending(), []
         for _, small, large in sides(relation, self):
-            self.divides |= isinstance(small, Quotient) or isinstance(large, Quotient)
+            self.is_partial |= isinstance(small, Quotient) or isinstance(large, Quotient)
             found += cases(small, large) + (cases(large, small) if relation.op == "==" else [])
         return found
 
@@ -126,6 +129,9 @@ class GramScene(Scene):
             raise OutOfScope("gives the method a parameter that depends on the function")
         scalars |= {name: self.whole(scalars[name]) for name in self.statement.whole_numbers & set(scalars)}
         self.steps = trace(self.statement, scalars, int(self.fixed["N"]))
+        first = self.steps.iterates[0].terms
+        if list(first) != [0] or not arb(first[0]).contains(1):
+            raise Unreadable("does not give x0 first. If it updates x in place, it must store copies")
         unknowns: list[Vector] = [self.value("x0")]
         seen: list[tuple[Vector, Vector]] = []
 
@@ -136,7 +142,7 @@ class GramScene(Scene):
                 for index, coefficient in traced.terms.items():
                     accumulate(x.terms, unknowns[index].terms, coefficient)
                 weight = x.terms.get(X_STAR)
-                if isinstance(weight, arb) and weight.contains(1):
+                if isinstance(weight, arb) and weight.contains(1) and abs(weight.mid() - 1) < _ROUNDED_WEIGHT:
                     x.terms[X_STAR], self.rounded_start = fmpq(1), True
                 seen.append((traced, x))
             return x
@@ -204,6 +210,7 @@ class GramScene(Scene):
     call_dual_norm = call_norm_2 = call_norm
 
     def call_sqrt(self, a: Exact | Quantity) -> Exact | Quantity:
+        self.is_partial |= not isinstance(a, Exact)
         return a.sqrt()
 
     def call_min(self, *values: Any) -> Any:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from ratecheck.checking.worst.cases import Case
+from ratecheck.checking.worst.runs import Reading
 from ratecheck.checking.worst.scene import GramScene
-from ratecheck.checking.worst.trace import Reading
 from ratecheck.problems.exact import Rational
 
 
@@ -17,7 +17,7 @@ def listed(values: Mapping[str, Rational]) -> str:
 def scope(scene: GramScene, place: int, factor: Rational, cases: Sequence[Case]) -> str:
     setting, relation = scene.statement.setting, scene.statement.conclusions[place]
     claim = relation.text + (f" for each {relation.loop.index} in its range" if relation.loop else "")
-    if scene.divides:
+    if scene.is_partial:
         claim += ", wherever it is defined,"
     if factor != 1:
         moved = next((f" once {case.moved}" for case in cases if case.moved), "")

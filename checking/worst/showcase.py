@@ -6,13 +6,14 @@ from typing import Any
 from flint import fmpq
 
 from ratecheck.checking.worst.certify import certify
+from ratecheck.checking.worst.runs import NotFixedStep
 from ratecheck.checking.worst.scene import GramScene
 from ratecheck.checking.worst.space import Choices
 from ratecheck.checking.worst.survey import Sample, Survey
-from ratecheck.checking.worst.trace import NotFixedStep
 
 _CERTIFIED_HORIZON = 10
 _FACTORS = (fmpq(1), fmpq(10001, 10000), fmpq(1001, 1000))
+_MOST_CASES = 100
 _TIGHT = 1 - 1e-6
 _OTHER_POINTS = 2  # of a claim without a horizon
 
@@ -53,7 +54,7 @@ def certificates(survey: Survey, choices: Choices, budget: float) -> Iterator[di
     start, misses = survey.meter.spent, dict.fromkeys(map(str, _FACTORS), 0)
     for count, sample in enumerate(samples):
         is_costly = sample.cases > 1 and survey.meter.spent - start > budget / 8
-        if count and (sample.horizon > _CERTIFIED_HORIZON or is_costly):
+        if sample.cases > _MOST_CASES or (count and (sample.horizon > _CERTIFIED_HORIZON or is_costly)):
             return
         if sample.suspect is not None or not sample.is_decided:
             continue

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpq
 
+from ratecheck.checking.worst.equalities import onto_equalities
 from ratecheck.checking.worst.forms import F_STAR, ONE
 from ratecheck.checking.worst.model import G_STAR, X_STAR, Rest
 from ratecheck.checking.worst.program import Program
@@ -23,6 +25,8 @@ from ratecheck.problems.interpolants import Envelope, Polytope, Wells
 from ratecheck.problems.rationals import Vector, dot, nearby, plus, rounded, scaled, zeros
 from ratecheck.problems.ridge import MaxAffine
 from ratecheck.problems.shape import Shape
+
+Piece: TypeAlias = tuple[Any, Any, Any]  # a point, and the slope and the value of the rest there
 
 _SHARPEST = 7  # a rounded kink has up to 10**7 times the curvature that the data suggests
 _FRACTIONS_UP_TO = 3  # digits; longer numbers are decimals, whose sums stay short
@@ -45,11 +49,11 @@ def _short_vector(vector: Array, digits: int) -> Vector:
 
 @dataclass(frozen=True)
 class Sketch:
-    """Points are measured from x*. A piece is a point, and the slope and the value of the rest there."""
+    """Points are measured from x*."""
 
     scene: GramScene
     points: dict[str, Array]
-    pieces: tuple[tuple[Array, Array, float], ...]
+    pieces: tuple[Piece, ...]
     faces: tuple[tuple[Array, Array], ...]  # a point of the set and a normal there
     x_star: Array
     f_star: float
@@ -121,12 +125,12 @@ class Sketch:
             problem = replace(problem, region=region)
             points |= {name: region.nearest(points[name]) for name in inside}
         scalars = {name: value for name, value in scene.fixed.items() if name not in (*constants, "R")}
-        return Instance(_within_slope(problem), points, scalars)
+        return onto_equalities(scene.statement, Instance(_within_slope(problem), points, scalars))
 
     def _function(self, digits: int) -> tuple[Shape, Rational, Rational]:
         """The shape, its gain and the ridge."""
         model, origin = self.scene.model, np.zeros(len(self.x_star))
-        pieces = self.pieces or ((origin, origin, 0.0),)
+        pieces: tuple[Piece, ...] = self.pieces or ((origin, origin, 0.0),)
         if not model.convex:
             bowls = [(u - w, value - w @ w / 2, abs(value) + w @ w) for u, w, value in pieces]
             return Wells(*_table(bowls, digits)), model.spread, fmpq(0)

@@ -13,6 +13,7 @@ _CLARABEL_FIRST = 13  # vectors; past this its steps cost more than those of `in
 _CLARABEL_AT_ALL = 30
 _ALL_AT_ONCE = 30  # rows
 _VIOLATED = 2e-8
+_NEARLY = 4e-6
 _NOTHING = 1e-13
 
 
@@ -21,7 +22,7 @@ class Meter:
     """Estimated milliseconds. A budget in these, unlike one in time, gives the same result on every run."""
 
     spent: float = 0.0
-    longest: float = 120_000.0  # a solve that would take more is not begun
+    longest: float = 30_000.0  # a solve that would take more is not begun
 
 
 def solve(sdp: Sdp, core: Array, meter: Meter, *, enough: float = -np.inf) -> Solution:
@@ -49,9 +50,12 @@ def solve(sdp: Sdp, core: Array, meter: Meter, *, enough: float = -np.inf) -> So
             working = working if found.is_relaxed else wider
             break
         found, working = closer, wider
-    found = replace(
-        found, core_sufficed=bool(first.value - found.value <= 1e-6 * abs(found.value) + _VIOLATED)
-    )
+    fall = first.value - found.value
+    if first.status is Status.SOLVED and not found.is_relaxed and max(abs(fall), found.error) < _NEARLY:
+        found = replace(
+            found, status=Status.SOLVED
+        )  # an accurate value from above, and a rough one from below
+    found = replace(found, core_sufficed=bool(fall <= 1e-6 * abs(found.value) + _VIOLATED))
     weights, gram, scalars = np.zeros(len(sdp.rows)), np.zeros_like(sdp.price), np.zeros(len(sdp.gain))
     weights[np.flatnonzero(kept)[working]] = found.weights
     if vectors.any():
@@ -93,7 +97,7 @@ def _reduced(sdp: Sdp) -> tuple[Array, Array, Array, Sdp]:
     gains, limits = squares > noise, (squares < -noise) | (sdp.equal[:, None] & (squares > noise))
     kept, free = rows.sizes() + np.abs(rows.constant) > 0, np.zeros(len(sdp.price), dtype=bool)
     while not sdp.price.any():
-        unlimited = ~limits[kept].any(axis=0)
+        unlimited = np.asarray(~limits[kept].any(axis=0))
         if (unlimited == free).all():
             break
         free = unlimited

@@ -3,20 +3,20 @@
 from dataclasses import dataclass
 
 from ratecheck.checking.worst.forms import OutOfScope
-from ratecheck.checking.worst.measure import Measurement, measure
+from ratecheck.checking.worst.measure import NOISE, Measurement, measure
 from ratecheck.checking.worst.model import TooLarge
 from ratecheck.checking.worst.program import programs
+from ratecheck.checking.worst.runs import NotFixedStep
 from ratecheck.checking.worst.scene import GramScene, Unmet
 from ratecheck.checking.worst.sdp import Status
 from ratecheck.checking.worst.solve import Meter
 from ratecheck.checking.worst.space import Choices, Space
-from ratecheck.checking.worst.trace import NotFixedStep
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.exact import Rational
 
 _CASES_AT_A_POINT = 6  # a relation for every k has N cases, of which the first and the last few are measured
 _CORE_TESTED_UP_TO = 6  # N
-_NOISE = 1e-7
+_SHOWN_UP_TO = 10  # past this N it is enough to know that the bound holds
 _REFUSALS = 4  # in a row, after which the rest of the space is not tried
 
 
@@ -62,7 +62,7 @@ class Survey:
     def is_hopeless(self) -> bool:
         return len(self.refusals) >= _REFUSALS and not any(self._samples.values())
 
-    def at(self, choices: Choices, *, largest_horizon: float, below: float = 0.0) -> Sample | None:
+    def at(self, choices: Choices, *, largest_horizon: float) -> Sample | None:
         self.meter.spent += 0.1
         values = self.space.values(choices)
         if values is None or int(values.get("N", 0)) > largest_horizon:
@@ -70,7 +70,7 @@ class Survey:
         key = tuple(map(str, values.values()))
         if key not in self._samples:
             try:
-                self._samples[key] = self._measure(choices, values, below)
+                self._samples[key] = self._measure(choices, values)
             except (Unmet, ArithmeticError):
                 self._samples[key] = None
             except OutOfScope as refusal:
@@ -80,7 +80,7 @@ class Survey:
                 self.refusals.append(refusal)
         return self._samples[key]
 
-    def _measure(self, choices: Choices, values: dict[str, Rational], below: float) -> Sample | None:
+    def _measure(self, choices: Choices, values: dict[str, Rational]) -> Sample | None:
         start, horizon = self.meter.spent, int(values.get("N", 0))
         self.meter.spent += 0.3 + 0.03 * horizon + 0.004 * horizon**2
         scene = GramScene(self.statement, values)
@@ -96,7 +96,7 @@ class Survey:
         relies_on_core = (
             horizon > _CORE_TESTED_UP_TO and bool(self._core_sufficed) and all(self._core_sufficed)
         )
-        below = 1 + _NOISE if relies_on_core else below
+        below = 1 + NOISE if relies_on_core or (horizon > _SHOWN_UP_TO and self._core_sufficed) else 0.0
         measured = self._measured if len(cases) > 1 else {}
         half = _CASES_AT_A_POINT // 2 if horizon <= 12 else 1
         chosen = cases if len(cases) <= 2 * half + 1 else [*cases[:half], *cases[-half - 1 :]]

@@ -17,7 +17,7 @@ from ratecheck.problems.exact import Exact
 
 _CONVERTING = ("array", "asarray", "asanyarray", "ascontiguousarray")
 _ALLOCATING = ("zeros", "empty", "ones", "full", "zeros_like", "empty_like", "ones_like", "full_like")
-_INSPECTING = ("isfinite", "isnan", "isinf", "isclose", "allclose")
+_INSPECTING = ("isfinite", "isnan", "isinf")
 
 
 class _Float:
@@ -54,11 +54,12 @@ def _allocating(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _inspecting(function: Callable[..., Any]) -> Callable[..., Any]:
-    def inspect(*values: Any, **options: Any) -> Any:
-        for value in values:
-            if (hidden := _hidden_in(value)) is not None:
-                return hidden + hidden * hidden
-        return function(*(np.asarray(value, dtype=float) for value in values), **options)
+    """A guard against overflow is no branch, since real numbers are all finite."""
+
+    def inspect(value: Any) -> Any:
+        return function(
+            np.asarray(value, dtype=float) if _hidden_in(value) is None else np.zeros(np.shape(value))
+        )
 
     return inspect
 

@@ -1,4 +1,4 @@
-"""Users' methods, in many styles. Those in `FIXED` are all gradient descent with the step 1/L."""
+"""Methods as users write them. Those up to `partial` are all gradient descent with the step 1/L."""
 
 import copy
 import functools
@@ -88,9 +88,6 @@ def _with_step(grad, x0, L, N, size):
 
 partial = functools.partial(_with_step, size=1)
 
-OPAQUE = [plain, in_place, as_floats, preallocated, rounded_constants, logs, with_helper, partial]
-FIXED = [*OPAQUE, floats_only]
-
 
 def stops_early(grad, x0, L, N):
     x = np.asarray(x0, dtype=float)
@@ -169,13 +166,6 @@ def floats_only_clipped(grad, x0, L, N):
 
 def single_precision(grad, x0, L, N):
     return plain(lambda x: grad(x).astype(np.float32), x0, L, N)
-
-
-NOT_FIXED = [
-    *(stops_early, narrow_branch, swallows_errors, clipped, normalised, adam, polyak),
-    *(one_coordinate, reverses, by_dimension, drifts),
-]
-UNREADABLE = [floats_only_clipped, single_precision]
 
 
 def fista(grad, project, x0, L, N):

@@ -1,0 +1,92 @@
+"""Running a method against made-up oracles, and the steps that such a run shows."""
+
+import enum
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ratecheck.checking.worst.forms import OutOfScope, Vector
+from ratecheck.checking.worst.model import MOST_UNKNOWNS
+from ratecheck.checking.worst.opaque import Stop
+from ratecheck.claims.errors import ClaimError
+from ratecheck.claims.method import Method
+from ratecheck.claims.statement import Statement
+from ratecheck.problems.arithmetic import Array
+
+MOST_CALLS = 4 * MOST_UNKNOWNS
+
+
+class Reading(enum.Enum):
+    OPAQUE = enum.auto()  # from a run that could not look at its coordinates
+    FLOATS = enum.auto()  # from a run in floats, and borne out by random probes
+    GUESSED = enum.auto()  # the steps along one branch of a method that is not fixed-step
+
+
+class NotFixedStep(OutOfScope):
+    def about(self, method: Method) -> str:
+        return f"{method.name} is not a fixed-step method: it {self}."
+
+
+class Unreadable(NotFixedStep):
+    """It may be fixed-step but for its rounding, as a method in single precision is."""
+
+    def about(self, method: Method) -> str:
+        return f"The steps of {method.name} could not be read: it {self}."
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Unknown 0 is the start, and unknown k the answer to call k - 1."""
+
+    calls: list[tuple[str, Vector]]
+    iterates: list[Vector]
+    reading: Reading
+    missing: int  # iterates that the method never gave, for which its last one stands
+    doubt: NotFixedStep | None = None  # why the reading is only a guess
+
+
+class Run:
+    """One run, whose oracles give the answers that `answer` makes up and remember what they were asked."""
+
+    def __init__(
+        self, statement: Statement, answer: Callable[[int], Array], value: Callable[[], Any]
+    ) -> None:
+        self.statement, self.answer, self.value = statement, answer, value
+        self.calls: list[tuple[str, Array]] = []
+        self.asked = self.missing = 0
+        self.fault = ""  # why the method crashed, if it did
+
+    def _oracle(self, name: str) -> Callable[..., Any]:
+        def ask(x: Any) -> Any:
+            self.asked += 1
+            if self.asked > MOST_CALLS:
+                raise Stop
+            if name == "f":
+                return self.value()
+            if name == "project" and not self.statement.setting.has_set:
+                return np.array(x)
+            self.calls.append((name, np.array(x)))
+            return self.answer(len(self.calls))
+
+        return ask
+
+    def iterates(self, method: Method, scalars: Mapping[str, Any], horizon: int) -> list[Array] | None:
+        """None if the run did not finish."""
+        oracles = {name: self._oracle(name) for name in ("f", "grad", "project")}
+        try:
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                iterates = method.run({**oracles, **scalars}, self.answer(0), horizon)
+        except (Stop, SystemExit):
+            return None
+        except Exception as error:
+            if method.is_built_in:
+                raise
+            fault = error if isinstance(error, ClaimError) else method.crash(error)
+            self.fault = str(fault).removeprefix(f"method: {method.name} ").rstrip(".")
+            return None
+        self.missing = horizon + 1 - len(iterates)
+        return iterates + iterates[-1:] * self.missing
