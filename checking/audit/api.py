@@ -89,7 +89,8 @@ def _result(
     doubts, notes = [], []
     if objective.undefined:
         doubts.append(f"{objective.undefined} If f is not meant for that point, give bounds or a radius.")
-    if resolution is not None and resolution > _TOO_COARSE:
+    # Not the median: in a flat tail there is no slope to see.
+    if resolutions and np.quantile(resolutions, 0.25) > _TOO_COARSE:
         doubts.append(
             "Rounding in f hides its slope. Remove a large constant from it, or use double precision."
         )

@@ -9,7 +9,7 @@ from ratecheck.checking.audit.curvature import Pair
 from ratecheck.checking.audit.exactly import Exactly, NotExact, at_face_value
 from ratecheck.checking.audit.objective import Objective, Outside
 from ratecheck.checking.audit.report import Fault, show_apart, show_point
-from ratecheck.checking.audit.rounding import SLACK, Rounding
+from ratecheck.checking.audit.rounding import Rounding
 from ratecheck.checking.audit.rules import Known, Rule
 from ratecheck.checking.audit.simplify import rounded, simplified
 from ratecheck.problems.arithmetic import Array
@@ -27,6 +27,7 @@ def _tidied(pair: Pair) -> Iterator[tuple[Array, Array]]:
         step = direction * 10.0**-decimals
         x, middle, y = (point.round(decimals) for point in (pair.x, (pair.x + pair.y) / 2, pair.y))
         yield from ((x, step), (y - step, step), (middle - step, 2 * step), (pair.x, step))
+        yield (0.9 * pair.x).round(decimals), step  # for a pair at the edge of the region
 
 
 class Judge:
@@ -53,14 +54,15 @@ class Judge:
         measured, noise = rule.measure(a, b), self._rounding.guess(*a)
         nudged = (b._replace(value=b.value + noise.f), b._replace(slope=b.slope + noise.grad * np.sign(step)))
         doubt = 2 * sum(abs(rule.measure(a, other) - measured) for other in nudged)
-        return float(rule.sign * (measured - rule.bound) - SLACK * rule.bound - doubt)
+        return float(rule.sign * (measured - rule.bound) - rule.slack(a, b) - doubt)
 
     def _confirmed(self, pair: Pair) -> Fault | None:
         rule, code = self._rule, Exactly(self._objective)
         noises = [self._rounding.allowance(x) for x in pair]
         along = np.abs(pair.y - pair.x) / np.linalg.norm(pair.y - pair.x)
         stiffest = float(noises[0].stiffness @ along / np.linalg.norm(self._objective.region.size(pair.x)))
-        limit = rule.bound + rule.sign * (SLACK * rule.bound + _SOLVER_ERROR * len(pair.x) * stiffest)
+        slack = rule.slack(*(Known(x, *self._objective.both(x)) for x in pair))
+        limit = rule.bound + rule.sign * (slack + _SOLVER_ERROR * len(pair.x) * stiffest)
 
         def fault(known: Iterable[Known], *, is_exact: bool) -> Fault | None:
             measured = rule.measure(*known)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ratecheck.checking.audit.rounding import SLACK
 from ratecheck.problems.arithmetic import Array
 
 
@@ -31,6 +32,12 @@ class Rule:
     @property
     def uses_f(self) -> bool:
         return self.measure is _above_tangent
+
+    def slack(self, a: Known, b: Known) -> float:
+        """How far rounded constants in the user's code could move the measure past the bound."""
+        step = b.x - a.x
+        terms = abs(a.value) + abs(b.value) + np.abs(a.slope) @ np.abs(step) if self.uses_f else 0
+        return float(SLACK * (self.bound + 2 * terms / (step @ step)))
 
 
 def _mean_curvature(a: Known, b: Known) -> Any:

@@ -30,5 +30,5 @@ def simplified(x: Array, still_fails: Callable[[Array], bool]) -> Array:
             candidate = x.copy()
             candidate[block] = 0
             x = candidate if still_fails(candidate) else x
-    candidates = (np.sign(x), *(rounded(x, digits) for digits in (1, 2, 3, 4, 6, 9)))
+    candidates = (np.sign(x), rounded(x, 1), rounded(0.9 * x, 1), *(rounded(x, n) for n in (2, 3, 4, 6, 9)))
     return next(filter(still_fails, candidates), x)

@@ -52,7 +52,8 @@ class _Forked:
             os.setsid()
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # drops a Ctrl-C that was meant for the parent
             signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
-            for end in (self.stdin, self.stdout, *_parent_ends):
+            _parent_ends.update((self.stdin, self.stdout))
+            for end in _parent_ends:
                 end.close()
             worker.serve(os.fdopen(requests, "rb"), os.fdopen(replies, "wb"))
         finally:

@@ -110,7 +110,7 @@ def pack(function: Callable[[Any], Any], item: object) -> bytes:
     raise Lost(f"cannot be sent to a worker ({cause}). Define its method in a file, or use one job.")
 
 
-class _Shipped(importlib.abc.MetaPathFinder, importlib.abc.SourceLoader):
+class _Shipped(importlib.abc.SourceLoader):
     """Imports the sources that came with the jobs."""
 
     def __init__(self) -> None:
@@ -122,7 +122,7 @@ class _Shipped(importlib.abc.MetaPathFinder, importlib.abc.SourceLoader):
             return None
         return importlib.util.spec_from_file_location(fullname, self.files[fullname], loader=self)
 
-    def get_filename(self, fullname: str) -> str:  # type: ignore[override]
+    def get_filename(self, fullname: str) -> str:
         return self.files[fullname]
 
     def get_data(self, path: str) -> bytes:

@@ -2,6 +2,8 @@
 
 import argparse
 import math
+from collections.abc import Callable
+from numbers import Real
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -65,10 +67,13 @@ def _options(module: ModuleType, arguments: argparse.Namespace) -> dict[str, Any
     options = {name: _value(module, name, given[name]) for name in ("x0", "L", "mu", "domain", "radius")}
     if arguments.dimension and isinstance(options["x0"], list) and len(options["x0"]) == 1:
         options["x0"] = options["x0"][0]  # the same in every entry
-    not_wanted = {"x0": arguments.dimension, "mu": arguments.non_convex}
-    for name in ("x0", "L", "mu", "domain"):
-        if given[name] is None and not not_wanted.get(name):
-            options[name] = getattr(module, name, None)
+    wanted = {"x0": not arguments.dimension, "L": True, "mu": not arguments.non_convex, "domain": True}
+    for name, kind in (("x0", object), ("L", Real), ("mu", Real), ("domain", Callable)):
+        # A file's L may well be a matrix, and its mu a mean.
+        own = getattr(module, name, None)
+        if given[name] is None and wanted[name] and own is not None and isinstance(own, kind):  # type: ignore[arg-type]
+            options[name] = own
+            print(f"Using {name} from the file.")
     if options["x0"] is None and arguments.dimension is None:
         raise InputError("give --dimension or --x0, or define x0 in the file.")
     return options | {"bounds": tuple(_value(module, side, given[side]) for side in ("lower", "upper"))}

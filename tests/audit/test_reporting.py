@@ -147,7 +147,12 @@ def test_unusable_input_is_refused(change, message):
         audit(**{"f": f, "grad": grad, "x0": [1.0, 2.0], **change})
 
 
-ENTROPY = "import numpy as np\nmu = 1\ndef f(x): return x @ np.log(x)\ndef grad(x): return 1 + np.log(x)\n"
+ENTROPY = """
+import numpy as np
+L, mu = np.eye(2), 1
+def f(x): return x @ np.log(x)
+def grad(x): return 1 + np.log(x)
+"""
 
 
 @pytest.mark.parametrize(
