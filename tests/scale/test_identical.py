@@ -1,0 +1,156 @@
+"""Where a claim is checked makes no difference to its result."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import ratecheck
+from ratecheck.api import checked
+from ratecheck.theorems import select
+
+METHODS = """
+import functools
+
+from steps_of_mine import step
+
+
+@functools.cache
+def half():
+    return 0.5
+
+
+def descent(grad, x0, L, N):
+    x = x0
+    yield x
+    for k in range(N):
+        print("step", k)
+        x = x - 2 * half() * step(L) * grad(x)
+        yield x
+"""
+CLAIMS = """
+[[claim]]
+id = "mine-true"
+function = "smooth-convex"
+method = "methods.py:descent"
+where = "N <= 2"
+holds = "f(x[N]) - f_star <= L*R**2 / (4*N + 2)"
+
+[[claim]]
+id = "mine-false"
+function = "smooth-convex"
+method = "methods.py:descent"
+where = "N <= 2"
+holds = "f(x[N]) - f_star <= 0.99 * L*R**2 / (4*N + 2)"
+expect = "violated"
+"""
+CATALOGUE = ["projection-inequality", "projection-test-outside", "backtracking-convex-shrink-first"]
+EFFORT = {"seed": 3, "examples": 30}
+
+
+def as_stored(results):
+    return json.loads(json.dumps([result.as_dict() for result in results]))
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("project") / "code"
+    folder.mkdir()
+    (folder / "steps_of_mine.py").write_text("def step(L):\n    return 1 / L\n")
+    (folder / "methods.py").write_text(METHODS)
+    (folder / "mine.toml").write_text(CLAIMS)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def claims(folder):
+    return select([folder / "mine.toml", *CATALOGUE])
+
+
+@pytest.fixture(scope="module")
+def alone(claims):
+    results = ratecheck.check(claims, jobs=1, **EFFORT)
+    assert results.as_expected
+    assert {result.verdict for result in results} == {"held", "violated"}
+    return results
+
+
+def test_the_command_on_two_cores_stores_the_same_results(folder, alone, tmp_path):
+    command = [sys.executable, "-m", "ratecheck", "check", str(folder / "mine.toml"), *CATALOGUE]
+    options = ["--jobs", "2", "--seed", "3", "--examples", "30", "--json", "out.json"]
+    done = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "step 0" not in done.stdout
+    assert as_stored(ratecheck.load_results(tmp_path / "out.json")) == as_stored(alone)
+
+
+def test_workers_that_cannot_see_the_users_files_give_the_same_results(
+    folder, claims, alone, cluster, monkeypatch
+):
+    hidden = shutil.move(folder, folder.with_name("hidden"))
+    read = Path.read_bytes  # only this process knows where they went
+    monkeypatch.setattr(
+        Path, "read_bytes", lambda path: read(Path(str(path).replace(str(folder), str(hidden))))
+    )
+    try:
+        assert as_stored(ratecheck.check(claims[:2], scheduler=cluster.address, **EFFORT)) == as_stored(
+            alone[:2]
+        )
+    finally:
+        shutil.move(hidden, folder)
+
+
+def test_a_dask_worker_killed_midway_changes_nothing(claims, alone, cluster, wait_for):
+    found = {}
+    for index, result in checked(claims, jobs=None, scheduler=cluster.address, **EFFORT):
+        if not found:
+            busy = wait_for(lambda: [worker for worker in cluster.workers if _is_busy(worker.pid)])
+            helpers = psutil.Process(busy[0].pid).children()
+            busy[0].kill()
+            busy[0].wait()
+        found[index] = result
+    assert as_stored(found[index] for index in range(len(claims))) == as_stored(alone)
+    wait_for(lambda: not any(_is_alive(helper) for helper in helpers))
+
+
+def _is_busy(pid):
+    return any(child.status() == psutil.STATUS_RUNNING for child in psutil.Process(pid).children())
+
+
+def _is_alive(process):
+    return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+
+NOTEBOOK = """
+import json, os, sys
+import ratecheck
+
+SHARE = 1
+
+def descent(grad, x0, L, N):
+    xs = [x0]
+    for _ in range(N):
+        xs.append(xs[-1] - SHARE / L * grad(xs[-1]))
+    return xs
+
+claim = ratecheck.Claim(function="smooth-convex", method=descent, holds="f(x[1]) - f_star <= L*R**2/7")
+runs = [ratecheck.check(claim, examples=20, scheduler=address) for address in (None, os.environ["ADDRESS"])]
+json.dump([[result.as_dict() for result in run] for run in runs], sys.stdout)
+"""
+
+
+def test_a_method_with_no_file_runs_on_workers(cluster, tmp_path):
+    """As in a notebook, it lives in a `__main__` that cannot be imported."""
+    environment = {**os.environ, "ADDRESS": cluster.address}
+    done = subprocess.run(
+        [sys.executable, "-"], input=NOTEBOOK, cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    here, on_cluster = json.loads(done.stdout)
+    assert [result["verdict"] for result in here] == ["violated"]
+    assert here == on_cluster
