@@ -39,7 +39,7 @@ def check_claim(claim: Claim, seed: int = 0, examples: int = EXAMPLES) -> Result
             warnings.simplefilter("ignore")
             return _filled(blank, claim.statement, search(claim.statement, seed=seed, examples=examples))
     except InputError as error:
-        return replace(blank, error=f"{f'{claim.file}: ' if claim.file else ''}claim '{claim.id}': {error}")
+        return replace(blank, error=f"{f'{claim.file}: ' if claim.file else ''}claim '{claim.id}', {error}")
 
 
 def doubts(searched: Searched) -> list[str]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import hypothesis
 from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis import strategies as st
-from hypothesis.errors import Flaky, Unsatisfiable
+from hypothesis.errors import Flaky, HypothesisException, Unsatisfiable
 
 from ratecheck.checking.climb import mutated
 from ratecheck.checking.trials import Trials
@@ -51,6 +51,7 @@ def _is_hopeless(trials: Trials, examples: int) -> bool:
 
 def _run_hypothesis(trials: Trials, examples: int) -> None:
     calls = shrinks = 0
+    faults: list[Exception] = []
 
     @st.composite
     def attempts(draw: st.DrawFn) -> float:
@@ -59,7 +60,13 @@ def _run_hypothesis(trials: Trials, examples: int) -> None:
         shrinks += trials.violation is not None
         if shrinks > _SHRINKS or calls > 1.25 * examples or _is_hopeless(trials, 2 * examples):
             raise _Enough
-        trial = trials.attempt(drawing(draw), is_example=trials.violation is None)
+        try:
+            trial = trials.attempt(drawing(draw), is_example=trials.violation is None)
+        except HypothesisException:
+            raise
+        except Exception as error:  # a fault, not a counterexample to be shrunk
+            faults.append(error)
+            raise _Enough from None
         if trial is None:
             hypothesis.reject()
         if trial.violated:
@@ -90,3 +97,5 @@ def _run_hypothesis(trials: Trials, examples: int) -> None:
 
     with suppress(_Violated, _Enough, Unsatisfiable, Flaky):
         stays_within_bound()
+    if faults:
+        raise faults[0]

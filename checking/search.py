@@ -17,7 +17,8 @@ from ratecheck.claims.statement import Statement
 from ratecheck.strategies.blueprints import plain_choices
 
 # In oracle calls for each example asked for. Where no program finds the worst case, climbing has to.
-_CLIMB, _CLIMB_ALONE = 40, 120
+_CLIMB, _CLIMB_ALONE = 20, 40
+_RUN_FACTOR = 4  # a run on any function of a class has many more choices to tune than a few points have
 _EXACT_CHECKS, _EXACT_WORK = 8, 400
 _SECOND_LOOKS = ((1, True, 3000), (1, False, 10_000), (2, True, 4000), (2, False, 20_000))
 _BLACKBOARD = 36  # digits for each dimension
@@ -42,7 +43,9 @@ def search(statement: Statement, *, seed: int, examples: int, second_look: bool 
         _settle_close_calls(trials)
         exploration = None if trials.violation else explore(statement, seed=seed)
         if exploration and not exploration.applies:
-            climb(trials, _CLIMB_ALONE * effort, persist=True)
+            function = statement.setting.function
+            is_run = statement.setting.method and function and not function.is_construction
+            climb(trials, _CLIMB_ALONE * effort * (_RUN_FACTOR if is_run else 1), persist=True)
             _settle_close_calls(trials)
         simplify(trials)
         found = [

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from ratecheck.checking.confirm import Finding, Outcome, confirm
 from ratecheck.checking.counterexample import size
 from ratecheck.checking.reading import Reading, read
+from ratecheck.claims import limits
+from ratecheck.claims.evaluate import TooManySteps
 from ratecheck.claims.instance import Instance
 from ratecheck.claims.instance_scene import NotApplicable
 from ratecheck.claims.method import TooLong
@@ -39,7 +41,7 @@ class Trial:
 
     @functools.cached_property
     def is_moderate(self) -> bool:
-        return all(grid.is_moderate(value) for grid, value in self.tape.values())
+        return all(grid.is_moderate(value) for grid, value in self.tape.values() if value != 1)
 
     def score(self, relation: int) -> float:
         # What floats suspected and exact numbers cleared is noise, and must not attract the search.
@@ -88,6 +90,11 @@ class Trials:
                 return None
             readings = read(scene)
         except NotApplicable:
+            return None
+        except TooManySteps:
+            if is_example:
+                raise
+            self.work += limits.LOOP_STEPS  # the climb went further in N than the claim can follow
             return None
         except TooLong:
             self.too_long += is_example

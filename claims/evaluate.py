@@ -18,6 +18,10 @@ COMPARE: dict[str, Callable[[Any, Any], Any]] = {
 }  # fmt: skip
 
 
+class TooManySteps(InputError):
+    pass
+
+
 class Scene:
     """Gives names and calls their meaning. Values need the operators + - * / and **.
 
@@ -71,7 +75,7 @@ def _steps(scene: Scene, index: str, start: Any, stop: Any) -> Iterator[int]:
     first, last = scene.whole(start), scene.whole(stop)
     scene.loop_steps += max(0, last - first)
     if scene.loop_steps > limits.LOOP_STEPS:
-        raise InputError(f"the ranges take more than {limits.LOOP_STEPS} steps, which is the limit.")
+        raise TooManySteps(f"the ranges take more than {limits.LOOP_STEPS} steps, which is the limit.")
     for k in range(first, last):
         scene.values[index] = scene.number(fmpq(k))
         yield k

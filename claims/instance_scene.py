@@ -46,8 +46,8 @@ class InstanceScene(Scene):
     def iterate(self, k: int) -> Any:
         raise NotImplementedError
 
-    def vanishes(self, v: Any) -> bool:
-        return not np.any(v != 0)
+    def is_stationary(self, x: Any, slope: Any) -> bool:
+        return not np.any(slope != 0)
 
     def measure(self, v: Any, norm: Norm) -> Any:
         raise NotImplementedError
@@ -100,7 +100,11 @@ class InstanceScene(Scene):
                 self.oracle_calls += 1
                 if self.oracle_calls > allowed:
                     raise TooLong
-                return oracle(*points)
+                if method.is_built_in or np.ndim(points[0]) != 2:
+                    return oracle(*points)
+                # A method that keeps x as a column gets columns back.
+                answer = oracle(*(np.asarray(point).ravel() for point in points))
+                return answer.reshape(np.shape(points[0])) if np.ndim(answer) else answer
 
             return ask
 
@@ -139,7 +143,7 @@ class InstanceScene(Scene):
         this: Any = self
         k = self.index(index, "step", self.instance.horizon - 1)
         slope = this.call_grad(self.iterate(k))
-        if self.vanishes(slope):
+        if self.is_stationary(self.iterate(k), slope):
             raise NotApplicable
         return this.call_dot(self.iterate(k) - self.iterate(k + 1), slope) / this.call_dot(slope, slope)
 

@@ -112,7 +112,7 @@ def _describe(error: BaseException, filename: str) -> str:
     return f"{type(error).__name__}{place}: {error}"
 
 
-def _load_file(path: Path) -> types.ModuleType:
+def load_file(path: Path) -> types.ModuleType:
     """Run a user's file under a private name, so that it shadows nothing and nothing shadows it."""
     try:
         source = path.read_bytes()
@@ -143,7 +143,7 @@ def _find(reference: str, folder: Path) -> Callable[..., Any]:
             return BUILT_IN[name.replace("_", "-")]
         hint = "" if name.endswith(".py") else suggestion(name, BUILT_IN)
         raise field_error("method", f"unknown method '{name}'.{hint} For your own, write file.py:function.")
-    module = _load_file(folder / filename.strip().replace("\\", "/"))
+    module = load_file(folder / filename.strip().replace("\\", "/"))
     function: Callable[..., Any] | None = getattr(module, name.strip(), None)
     if not callable(function):
         defined = [key for key, value in vars(module).items() if inspect.isfunction(value)]

@@ -92,8 +92,11 @@ class RoughScene(InstanceScene):
         size = length(x[k]) + length(x[max(k - 1, 0)]) + self._furthest_projected
         return RoughVector(x[k], (k + 1) * (ROUNDING * size + self._floor))
 
-    def vanishes(self, v: RoughVector) -> bool:
-        return v.size <= v.error or v.size < _SQUARE_UNDERFLOWS
+    def is_stationary(self, x: RoughVector, slope: RoughVector) -> bool:
+        """To within rounding: floats could not see what a step from here gains, nor could a line search."""
+        size = slope.size
+        visible = size * size > 8 * (self._curvature or 0) * self.call_f(x).error
+        return not visible or size <= slope.error or size < _SQUARE_UNDERFLOWS
 
     def measure(self, v: Any, norm: Norm) -> Rough:
         if type(v) is Rough:

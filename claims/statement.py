@@ -155,7 +155,7 @@ def _refuse_stray_parameters(statement: Statement, mentions: list[tuple[str, Nod
     )
     for formula, node in mentions:
         name = node.text
-        if name in used:
+        if name in used or name in statement.whole_numbers:
             continue
         about = [relation for relation in statement.hypotheses if name in relation.names]
         alone = [relation for relation in about if symbol(name) in (relation.left, relation.right)]
@@ -197,7 +197,10 @@ def _refuse_unsupplied_arguments(statement: Statement) -> None:
         if name in ("x0", "N", *statement.supplied, *method.optional):
             continue
         if name in vocabulary.names:
-            raise method.fault(f"takes {name}, which a method cannot know before it runs.")
+            raise method.fault(
+                f"takes {name}, which methods are not told. "
+                'To pass a number, rename the argument and define it in `where`, as in "low == f_star".'
+            )
         if name in RESERVED:
             raise method.fault(f"takes {name}, but {vocabulary.why_not_name(name)}")
         hint = suggestion(name, {*ORACLES, "N", *statement.parameters})

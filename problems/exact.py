@@ -249,6 +249,7 @@ class Exact:
         return self.approx()
 
     def __floor__(self) -> int:
+        self.midpoint()  # refuses a number too large to write out
         whole = self.rational.floor() if self.rational is not None else self.ball.floor().unique_fmpz()
         if whole is None:
             raise Undecided("a number is too close to a whole one")

@@ -83,19 +83,23 @@ class _Ramps:
         count = max(map(len, rays))
         padded = [[*ray, *[(ray[-1][0], 0, ray[-1][2])] * (count - len(ray))] for ray in rays]
         self.starts, self.jumps, self.curvatures = numbers.array(padded)[repeat].transpose(2, 0, 1).copy()
-        self.widths = self.starts[:, 1:] - self.starts[:, :-1]
+        self.widths = np.full_like(self.starts, np.inf)  # the last piece has no end
+        self.widths[:, :-1] = self.starts[:, 1:] - self.starts[:, :-1]
         self.numbers, self.zero, self.kinked = numbers, numbers.scalar(0), _has_kink(rays)
 
     def _travel(self, u: Array) -> tuple[Array, Array]:
         """How far each distance lies beyond each piece's start, and how much of that is in the piece."""
         beyond = self.numbers.maximum(u[:, None] - self.starts, self.zero)
+        if not self.numbers.is_exact:
+            return beyond, np.minimum(beyond, self.widths)
         within = beyond.copy()
-        within[:, :-1] = self.numbers.minimum(beyond[:, :-1], self.widths)
+        within[:, :-1] = self.numbers.minimum(beyond[:, :-1], self.widths[:, :-1])
         return beyond, within
 
     def values(self, u: Array) -> Any:
         beyond, within = self._travel(u)
-        return (self.curvatures * within * (beyond - within / 2) + self.jumps * beyond).sum(axis=1)
+        values = self.curvatures * within * (beyond - within / 2)
+        return np.add.reduce(values + self.jumps * beyond if self.kinked else values, 1)
 
     def slopes(self, u: Array, ties: Array) -> Any:
         slopes = self.curvatures * self._travel(u)[1]
@@ -103,7 +107,7 @@ class _Ramps:
             # Only real kinks need a decision; the others are put safely ahead.
             past = np.where(self.jumps != 0, u[:, None] - self.starts, -1)
             slopes += self.jumps * np.where(past == 0, ties[:, None], (past > 0).astype(int))
-        return slopes.sum(axis=1)
+        return np.add.reduce(slopes, 1)
 
     def bends(self, u: Array, closed: Array) -> Any:
         """Second derivatives. A break counts toward the outer piece in the rows that are `closed`."""

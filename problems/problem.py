@@ -50,7 +50,7 @@ class Problem:
 
     def _turn(self, v: Array, *, back: bool = False) -> Array:
         for normal, push in self._mirrors[::-1] if back else self._mirrors:
-            v = v - push * (normal @ v)
+            v = v - push * normal.dot(v)
         return v
 
     def project(self, y: Array) -> Array:
@@ -59,7 +59,7 @@ class Problem:
     def f(self, x: Array) -> Scalar:
         x = self._point(x)
         u = x - self.x_star
-        gap = self._ridge * (u @ u) / 2
+        gap = self._ridge * u.dot(u) / 2 if self._blueprint.ridge else self._ridge
         if self._shape is not None:
             gap = gap + self._gain * self._shape.value(self._turn(u))
         if self._tilt is not None:
@@ -73,9 +73,12 @@ class Problem:
         """The gradient, or at a kink the subgradient that was drawn with the problem."""
         x = self._point(x)
         u = x - self.x_star
-        slope: Array = u * self._ridge
-        if self._shape is not None:
-            slope += self._turn(self._shape.gradient(self._turn(u)), back=True) * self._gain
+        if self._shape is None:
+            slope: Array = u * self._ridge
+        else:
+            slope = self._turn(self._shape.gradient(self._turn(u)), back=True) * self._gain
+            if self._blueprint.ridge:
+                slope += u * self._ridge
         if self._tilt is not None:
             slope += self._tilt
         if self._off_set is not None:

@@ -1,11 +1,13 @@
 """Drawing an instance that meets a statement's hypotheses."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from flint import fmpq
 
+from ratecheck.claims import limits
 from ratecheck.claims.evaluate import COMPARE, sides
-from ratecheck.claims.exact_scene import ExactScene
+from ratecheck.claims.exact_scene import ExactScene, NeedsFloats
 from ratecheck.claims.expressions import Relation
 from ratecheck.claims.instance import KINK_SLOPE, Instance
 from ratecheck.claims.instance_scene import NotApplicable
@@ -72,6 +74,8 @@ def _draw_rest(
         if not any("N" in relation.names and len(relation.names) == 1 for relation in statement.hypotheses):
             scalars["N"] = fmpq((int(early["N"]) - 1) % _HARD_HORIZON + 1)
         horizon = int(scalars["N"])
+        if 2 * horizon + 1 > limits.DIMENSION:
+            raise NoRoom
         points["x0"] = scaled(
             source.scatter("x0", len(function.hard(horizon).minimiser)), length * source.pick("moved", (0, 1))
         )
@@ -135,18 +139,20 @@ def _place(problem: Blueprint, offset: Vector, *, inside: bool) -> Vector:
 
 
 def meets(relations: Iterable[Relation], scene: RoughScene) -> bool:
-    """Judged in floats, and exactly where those are too close to call and no run is needed."""
+    """Judged in floats, and exactly where those are too close to call."""
     for relation in relations:
-        compare = COMPARE[relation.op]
         for _, left, right in sides(relation, scene):
-            if not abs(left.value - right.value) > left.error + right.error:
-                if needs_run(relation, scene.statement):
-                    met = "=" in relation.op and relation.op != "!="
-                else:
-                    exactly = ExactScene(scene.statement, scene.instance)
-                    met = all(compare(a, b) for _, a, b in sides(relation, exactly))
-            else:
-                met = compare(left.value, right.value)
-            if not met:
+            if abs(left.value - right.value) > left.error + right.error:
+                if not COMPARE[relation.op](left.value, right.value):
+                    return False
+            elif not _meets_narrowly(relation, scene):
                 return False
     return True
+
+
+def _meets_narrowly(relation: Relation, scene: RoughScene) -> bool:
+    if not needs_run(relation, scene.statement):  # an exact run would cost too much here
+        with suppress(NeedsFloats):
+            exactly = ExactScene(scene.statement, scene.instance)
+            return all(COMPARE[relation.op](a, b) for _, a, b in sides(relation, exactly))
+    return relation.op in ("<=", ">=", "==")

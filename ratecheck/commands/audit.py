@@ -82,11 +82,11 @@ def _options(module: ModuleType, arguments: argparse.Namespace) -> dict[str, Any
 def run(arguments: argparse.Namespace) -> int:
     from ratecheck.checking.audit import audit
     from ratecheck.checking.stored import write_json
-    from ratecheck.claims.method import _load_file
+    from ratecheck.claims.method import load_file
 
     require_writable([arguments.json], [str(arguments.file)])
     try:
-        module = _load_file(arguments.file)
+        module = load_file(arguments.file)
     except InputError as error:
         raise InputError(str(error).removeprefix("method: ")) from None
     try:

@@ -28,11 +28,9 @@ def run(arguments: argparse.Namespace) -> int:
         checks = list(verify(result, arguments.results.parent))
         # Otherwise a counterexample to one statement could be passed off as refuting a theorem of the notes.
         ours = built_in.get(result.id) if result.file is None and result.sources else None
-        own_method = ":" in str(result.claim.get("method"))
-        if ours and any(
-            ours.get(name) != result.claim.get(name)
-            for name in {*MATHEMATICS} - ({"method"} if own_method else set())
-        ):
+        is_own_method = ":" in str(result.claim.get("method"))
+        compared = [name for name in MATHEMATICS if not (name == "method" and is_own_method)]
+        if ours and any(ours.get(name) != result.claim.get(name) for name in compared):
             checks.append(Check("claim", "it is not the statement that the catalogue has under this id"))
         for what, rejection in checks:
             if rejection:

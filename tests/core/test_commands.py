@@ -154,8 +154,8 @@ def test_results_of_format_one_still_open_and_verify(tmp_path):
 def test_list_and_show(folder, capsys):
     assert main(["list", "wai:thm-*"]) == 0
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == [
-        "gd-convex-rate-one-later",
         "step-contracts",
+        "gd-convex-rate-one-later",
     ]
     assert main(["show", "hur:prop-5b-n0"]) == 0
     assert "would mean 3/2 <= 1/2" in capsys.readouterr().out

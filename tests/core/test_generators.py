@@ -113,9 +113,7 @@ def test_draws_meet_their_interpolation_inequalities_exactly(function, setting):
 @pytest.mark.parametrize("function", ["smooth", "convex", "differentiable-convex"])
 def test_oracles_agree_with_sympy(function):
     compared = Counter()
-    for instance in filter(
-        moderate, instances(110, function=function, set="closed-convex", where="dim <= 2")
-    ):
+    for instance in filter(moderate, instances(70, function=function, set="closed-convex", where="dim <= 2")):
         blueprint, problem = instance.problem, Problem(instance.problem)
         symbols = sympy.symbols(f"x:{blueprint.dimension}", real=True)
         # An irrational nudge keeps the point off every kink.

@@ -29,6 +29,13 @@ def endless(grad, x0, t):
         x0 = x0 - t * grad(x0)
 
 
+def as_columns(grad, x0, t, N):
+    x = x0.reshape(-1, 1)
+    for _ in range(N + 1):
+        yield x
+        x = x - t * grad(x)
+
+
 def stops_at_rest(grad, x0, t, N):
     iterates = [x0]
     while len(iterates) <= N and np.any(grad(iterates[-1]) != 0):
@@ -66,6 +73,7 @@ def verdict(method, factor=1, examples=50):
         (in_place, True),
         (with_literals, True),
         (endless, True),
+        (as_columns, True),
         (stops_at_rest, True),
         (in_floats, False),
         (in_single_precision, False),

@@ -4,11 +4,19 @@ import dataclasses
 import inspect
 
 import pytest
+from flint import fmpq
 
 from ratecheck import Claim, InputError, check
 from ratecheck.checking import search as search_module
+from ratecheck.checking.reading import read
 from ratecheck.checking.worst.explore import Exploration
+from ratecheck.claims.instance import Instance
+from ratecheck.claims.instance_scene import NotApplicable
+from ratecheck.claims.rough_scene import RoughScene
 from ratecheck.claims.statement import Statement
+from ratecheck.problems.blueprint import Blueprint
+from ratecheck.problems.ridge import Logistic
+from ratecheck.theorems import select
 
 GD = {"function": "smooth-convex", "method": "gradient-descent", "where": "t == 1/L"}
 STRONG = {**GD, "function": "smooth-strongly-convex"}
@@ -95,6 +103,18 @@ def test_a_counterexample_fits_on_a_blackboard():
     assert all(
         len(number["exactly"]) <= 7 for number in (found["left"], found["right"], *found["values"].values())
     )
+
+
+def test_a_line_search_that_floats_stall_is_not_accused():
+    statement = select(["backtracking-strict-step"])[0].statement
+    # From here it converges cubically, past what floats or 2,048 bits can follow.
+    shape = Logistic(((fmpq(100),),), (fmpq(1, 2),))
+    problem = Blueprint(shape, (fmpq(3, 80),), f_star=fmpq(1, 48000), gain=fmpq(1, 25000), L=fmpq(1, 10))
+    instance = Instance(
+        problem, {"x0": (fmpq(1, 40),)}, {"N": fmpq(7), "t_init": fmpq(10), "beta": fmpq(3, 4)}
+    )
+    with pytest.raises(NotApplicable):
+        read(RoughScene(statement, instance))
 
 
 def test_overflow_is_settled_exactly():
