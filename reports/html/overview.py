@@ -21,6 +21,11 @@ class Group(NamedTuple):
     def having(self, verdict: str) -> int:
         return sum(entry.result.verdict == verdict for entry in self.entries)
 
+    @property
+    def wrong_results(self) -> int:
+        """Beside an author's name, loose wording must not count as an error."""
+        return sum(entry.kind == ERRATUM_KINDS["wrong-result"] for entry in self.entries)
+
 
 def entries_of(results: Iterable[Result]) -> list[Entry]:
     entries: dict[str, Entry] = {}

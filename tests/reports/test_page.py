@@ -36,6 +36,12 @@ def test_the_first_screen_counts_the_verdicts_and_keeps_the_kinds_apart(checked)
     assert "interrupted" not in first
 
 
+def test_the_table_of_sources_does_not_count_loose_wording_as_a_wrong_result(checked):
+    page = render_report([checked["gd-linear-rate-unsquared"], checked["descent-direction-zero-slope"]])
+    rows = re.findall(r"<code>(\w+)</code>.*</th><td>(\d)</td><td>(\d)</td><td>(\d)</td>", page)
+    assert rows == [("yu", "0", "1", "0"), ("chapter5", "0", "0", "1")]
+
+
 def test_surprises_come_first_and_an_erratum_that_held_is_not_called_one(checked):
     missed = replace(checked["gd-linear-rate-unsquared"], verdict="held", counterexample=None)
     undecided = replace(checked["gd-convex-rate"], verdict="inconclusive")
