@@ -8,7 +8,7 @@ from flint import fmpq
 
 from ratecheck.claims.exact_scene import ExactScene
 from ratecheck.claims.instance import Instance
-from ratecheck.claims.rough import ROUNDING, Rough, length
+from ratecheck.claims.rough import ROUNDING, SINGLE_ROUNDING, Rough, length
 from ratecheck.claims.rough_scene import RoughScene
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.arithmetic import FLOATS, Array
@@ -18,7 +18,6 @@ from ratecheck.problems.exact import Exact
 _NUDGES = (1.3e-7, 3.1e-7)
 _FINE = 1024
 _SAFETY = 16
-_SINGLE_ROUNDING = 2.0**-23
 
 
 def _nudged_run(statement: Statement, instance: Instance, nudge: float) -> Array:
@@ -53,7 +52,7 @@ class EnclosedScene(ExactScene):
             np.array_equal(x, x.astype(np.float32)) for x in (middle[1:], (middle + moves[_NUDGES[0]])[1:])
         )
         least = (
-            (_SINGLE_ROUNDING if single else ROUNDING)
+            (SINGLE_ROUNDING if single else ROUNDING)
             * np.arange(1, len(middle) + 1)
             * np.maximum.accumulate(sizes)
         )

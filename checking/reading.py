@@ -10,7 +10,7 @@ from ratecheck.claims.rough_scene import RoughScene
 
 _UNDERFLOW = 1e-290
 _CLEARLY = 1e6  # times the estimated error
-_TRUSTED = 1e-7  # the relative error past which a share is not reported
+_TRUSTED = 1e-4  # the relative error past which a share is not reported
 
 
 @dataclass

@@ -12,6 +12,7 @@ from ratecheck.problems.arithmetic import Array
 
 # Each input is taken to be this uncertain, which also covers the rounding of the operations on it.
 ROUNDING = 2.0**-50
+SINGLE_ROUNDING = 2.0**-23
 
 
 class Rough:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ratecheck.basics.errors import InputError
 from ratecheck.claims.instance_scene import InstanceScene
-from ratecheck.claims.rough import ROUNDING, Rough, RoughVector, length
+from ratecheck.claims.rough import ROUNDING, SINGLE_ROUNDING, Rough, RoughVector, length
 from ratecheck.problems.arithmetic import FLOATS, Array
 from ratecheck.problems.exact import Rational, to_float
 from ratecheck.problems.norms import Euclidean, Norm
@@ -20,6 +20,7 @@ _SQUARE_UNDERFLOWS = 1e-140
 class RoughScene(InstanceScene):
     numbers = FLOATS
     _furthest_projected = 0.0
+    _run_rounding = ROUNDING
 
     def number(self, value: Rational) -> Rough:
         rounded = to_float(value)
@@ -58,6 +59,8 @@ class RoughScene(InstanceScene):
         assert method is not None
         try:
             iterates = self.run_method()
+            if iterates[-1].dtype == np.float32:
+                self._run_rounding = SINGLE_ROUNDING
             return iterates if method.is_built_in else [x.astype(float) for x in iterates]
         except (InputError, ArithmeticError):
             raise
@@ -90,7 +93,7 @@ class RoughScene(InstanceScene):
     def iterate(self, k: int) -> RoughVector:
         x = self.iterates
         size = length(x[k]) + length(x[max(k - 1, 0)]) + self._furthest_projected
-        return RoughVector(x[k], (k + 1) * (ROUNDING * size + self._floor))
+        return RoughVector(x[k], (k + 1) * (self._run_rounding * size + self._floor))
 
     def is_stationary(self, x: RoughVector, slope: RoughVector) -> bool:
         """To within rounding: floats could not see what a step from here gains, nor could a line search."""
