@@ -64,7 +64,9 @@ def measure(*command: str | Path, folder: Path) -> Cost:
         process.cpu_affinity(process.cpu_affinity()[-1:])
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
-            peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+            # Until it has started its own program, a child only mirrors its parent's memory.
+            started_own = [p for p in process.children(recursive=True) if p.cmdline() != process.cmdline()]
+            peak = max(peak, sum(p.memory_info().rss for p in (process, *started_own)))
         time.sleep(0.03)
     if process.returncode:
         raise SystemExit(f"{command} ended with status {process.returncode}")

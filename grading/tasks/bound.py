@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ratecheck.grading.sandbox.session import NOT_ATTEMPTED
+from ratecheck.grading.tasks.bound_judging import FalseBound, tightness
 from ratecheck.grading.tasks.bound_settings import SETTINGS
 from ratecheck.grading.tasks.convention import Convention
 from ratecheck.grading.tasks.kind import Check, Finding, Kind
@@ -40,9 +41,6 @@ def _verdict(setting: str, formula: str | None) -> tuple[dict[str, Finding], str
     if formula is None or not formula.strip(" .\n"):
         text = 'No formula is given. Write it as text in quotes, such as "L * R / N".'
         return {TRUE.name: Finding(text), TIGHT.name: Finding()}, NOT_ATTEMPTED
-    # SymPy takes longer to import than the other tasks take to grade.
-    from ratecheck.grading.tasks.bound_judging import FalseBound, tightness
-
     try:
         share = tightness(setting, formula)
     except FalseBound as false:

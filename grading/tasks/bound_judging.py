@@ -6,36 +6,15 @@ import threading
 from typing import Any
 
 import flint
-import sympy
 from flint import arb, fmpq
 
 from ratecheck.basics.errors import InputError
-from ratecheck.claims.claim import Claim
-from ratecheck.claims.evaluate import Scene, evaluate
-from ratecheck.claims.expressions import Relation, symbol
+from ratecheck.grading.tasks.bound_formula import read_bound
 from ratecheck.grading.tasks.bound_settings import SETTINGS, Point, Setting, points
 
 _BITS = 200
 # The precision is global, and a Dask worker grades in several threads.
 _PRECISION = threading.Lock()
-_CLOSED_FORM = {"sqrt", "exp", "log", "abs", "min", "max", "floor", "ceil", "when"}
-_RELATION = re.compile("[<≤⩽]")
-
-
-class _Balls(Scene):
-    def __init__(self, values: dict[str, Any]) -> None:
-        super().__init__()
-        self.values = values
-
-    def number(self, value: Any) -> Any:
-        return arb(value)
-
-    def at_most(self, a: Any, b: Any) -> bool:
-        return not a > b
-
-    def __getattr__(self, name: str) -> Any:
-        operation = getattr(arb, {"call_abs": "__abs__"}.get(name, name.removeprefix("call_")))
-        return lambda first, *rest: functools.reduce(operation, rest, first) if rest else operation(first)
 
 
 class FalseBound(Exception):
@@ -51,9 +30,13 @@ def tightness(setting_name: str, formula: str) -> float:
     setting = SETTINGS[setting_name]
     shares = []
     with _PRECISION, flint.ctx.workprec(_BITS):
-        bound = _read(setting, formula)
+        try:
+            bound = read_bound(setting, formula)
+        except InputError as error:
+            cause = str(error).removeprefix("the formula: ")
+            raise FalseBound("The formula cannot be read.", f"It cannot be read: {cause}") from None
         for point, counts, values, worst in _worst_cases(setting_name):
-            stated = evaluate(bound, _Balls(values))
+            stated = bound(values)
             if stated < worst:
                 raise FalseBound(_likely_cause(point), _counterexample(setting, point, stated, worst))
             # Equal numbers overlap as balls; a ball too wide to tell has come from a division by zero.
@@ -69,44 +52,12 @@ def tightness(setting_name: str, formula: str) -> float:
 @functools.cache
 def _worst_cases(setting_name: str) -> list[tuple[Point, bool, dict[str, Any], Any]]:
     setting = SETTINGS[setting_name]
-    worst = _read(setting, setting.worst)
+    worst = read_bound(setting, setting.worst)
     table = []
     for point, counts in points(setting):
         values = {name: arb(fmpq(value.numerator, value.denominator)) for name, value in point.items()}
-        table.append((point, counts, values, evaluate(worst, _Balls(values))))
+        table.append((point, counts, values, worst(values)))
     return table
-
-
-def _relations(setting: Setting, holds: str) -> tuple[Relation, ...]:
-    claim = Claim(
-        function=setting.function, set=setting.set, method=setting.method, where=setting.where, holds=holds
-    )
-    return claim.statement.conclusions
-
-
-def _read(setting: Setting, formula: str) -> sympy.Expr:
-    """The right side, from either the right side alone or the whole inequality."""
-    whole = bool(_RELATION.search(formula.partition(" if ")[0]))
-    try:
-        relation, *others = _relations(setting, formula if whole else f"{setting.measure} <= {formula}")
-    except InputError as error:
-        raise FalseBound(
-            "The formula cannot be read.", f"It cannot be read: {str(error).partition('holds: ')[2] or error}"
-        ) from None
-    model = _relations(setting, f"{setting.measure} <= norm(x[0] - x_star)")[0]
-    with sympy.evaluate(False):
-        right = relation.right.xreplace({model.right: symbol("R")})
-    stated = Relation(right, "<=", right)
-    if others or relation.loop or relation.op != "<=" or relation.left != model.left:
-        raise FalseBound(
-            "The formula cannot be read.", f"Give one formula: the right side of {setting.measure} <= ..."
-        )
-    if stated.calls - _CLOSED_FORM or stated.names - {*setting.names, "t"}:
-        raise FalseBound(
-            "The formula uses more than the given constants.",
-            f"Give a closed formula in {', '.join(setting.names)}: no iterates, values of f or sums.",
-        )
-    return right
 
 
 def _at(setting: Setting, point: Point) -> str:

@@ -14,15 +14,11 @@ Point = dict[str, Fraction]
 @dataclass(frozen=True)
 class Setting:
     story: str
-    function: str
-    method: str
-    where: tuple[str, ...]
     measure: str
     names: tuple[str, ...]
     worst: str
     constants: Callable[[Fraction], Iterator[Point]]  # from the size of L or B
     witness: Callable[[Point], str]
-    set: str | None = None
 
 
 def _huber(at: Point) -> str:
@@ -40,9 +36,6 @@ def _shares(*texts: str) -> list[Fraction]:
 SETTINGS = {
     "gradient-descent": Setting(
         "Gradient descent takes N steps of size t, with 0 < t <= 1/L, on a convex L-smooth function",
-        "smooth-convex",
-        "gradient-descent",
-        ("0 < t <= 1/L",),
         "f(x[N]) - f_star",
         ("L", "R", "t", "N"),
         "L * R**2 / (4*N*L*t + 2)",
@@ -51,21 +44,14 @@ SETTINGS = {
     ),
     "projected-gradient": Setting(
         "Projected gradient takes N steps of size 1/L on a convex L-smooth function over a closed convex set",
-        "smooth-convex",
-        "projected-gradient",
-        ("t == 1/L",),
         "f(x[N]) - f_star",
         ("L", "R", "N"),
         "L * R**2 / (4*N)",
         lambda L: iter([{"L": L, "t": 1 / L}]),
         lambda at: f"f(x) = {at['L'] * at['R'] / (2 * at['N'])} x on x >= 0, from x_0 = {at['R']}",
-        "closed-convex",
     ),
     "strongly-convex": Setting(
         "Gradient descent takes N steps of size 2/(mu + L) on a mu-strongly convex L-smooth function",
-        "smooth-strongly-convex",
-        "gradient-descent",
-        ("t == 2/(mu + L)",),
         "norm(x[N] - x_star)",
         ("L", "mu", "R", "N"),
         "((L - mu)/(L + mu))**N * R",
@@ -84,7 +70,10 @@ _TYPICAL_HORIZONS = (1, 2, 5, 10, 30, 100)
 
 def points(setting: Setting) -> Iterator[tuple[Point, bool]]:
     """Where a formula is tested, simplest first, and whether its tightness counts there."""
-    for N, size, R in product(_HORIZONS, _SIZES, _SIZES):
-        for constants in setting.constants(size):
-            moderate = all(Fraction(1, 100) <= value <= 100 for value in (R, *constants.values()))
-            yield {**constants, "R": R, "N": Fraction(N)}, moderate and N in _TYPICAL_HORIZONS
+    instances = [
+        {**constants, "R": R} for size, R in product(_SIZES, _SIZES) for constants in setting.constants(size)
+    ]
+    moderate = [all(0.01 <= float(value) <= 100 for value in instance.values()) for instance in instances]
+    for N in _HORIZONS:
+        for instance, counts in zip(instances, moderate, strict=True):
+            yield {**instance, "N": Fraction(N)}, counts and N in _TYPICAL_HORIZONS

@@ -4,7 +4,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from ratecheck import Claim
 from ratecheck.algorithms import gradient_descent, projected_gradient
+from ratecheck.checking.check import check_claim
 from ratecheck.grading.tasks.bound import BoundCase
 from ratecheck.grading.tasks.bound_judging import FalseBound, tightness
 from ratecheck.grading.tasks.bound_settings import SETTINGS
@@ -37,7 +39,7 @@ def test_a_tighter_true_bound_scores_higher():
         ("L*R**2/(4*N + 2)", "t = 1/2"),
         ("L*R/(4*N*L*t + 2)", "R = 2"),
         ("L*R**2/(4*N*L*t + 2) - 1e-30", "false"),
-        ("L*R**2/(4*N*L*t + 2) * (1 if N < 500 else 0.99)", "N = 1000"),
+        ("L*R**2/(4*N*L*t + 2) * min(1, 500/N)", "N = 1000"),
         ("-1", "false"),
         ("L*R**2/(N - 1)", "no value at L = 1, R = 1, t = 1, N = 1"),
         ("sqrt(-L)", "no value"),
@@ -47,13 +49,29 @@ def test_a_tighter_true_bound_scores_higher():
         ("sum(L*R**2 for k in range(N))", "closed formula"),
         ("0 <= 1", "right side"),
         ("L*R**2 and L > 0", ""),
-        ("L*R**2/(2*k)", "cannot be read"),
+        ("LR^2/(2*N)", "'LR' cannot be used"),
+        ("L*R**2/(2*N", "never closed"),
+        ("1e-99999999999999999999 * L", "false"),
         ("__import__('os')", "cannot be read"),
     ],
 )
 def test_a_false_or_unusable_formula_is_refused(formula, says):
     with pytest.raises(FalseBound, match=re.escape(says) or None):
         tightness("gradient-descent", formula)
+
+
+@pytest.mark.parametrize(
+    ("name", "claimed"),
+    [
+        ("gradient-descent", {"function": "smooth-convex", "where": "0 < t <= 1/L"}),
+        ("projected-gradient", {"function": "smooth-convex", "set": "closed-convex", "where": "t == 1/L"}),
+        ("strongly-convex", {"function": "smooth-strongly-convex", "where": "t == 2/(mu + L)"}),
+    ],
+)
+def test_each_worst_case_is_a_true_bound(name, claimed):
+    setting, method = SETTINGS[name], "projected-gradient" if "set" in claimed else "gradient-descent"
+    claim = Claim(method=method, holds=f"{setting.measure} <= {setting.worst}", **claimed)
+    assert check_claim(claim, examples=20).verdict == "held"
 
 
 AT = {"L": Fraction(2), "mu": Fraction(1, 2), "R": Fraction(3), "N": Fraction(4), "t": Fraction(1, 4)}

@@ -28,6 +28,7 @@ class Method:
     guarantee: Callable[[Instance, Inputs, Reference], Guarantee | None]
     mistakes: Mapping[str, Rule]
     calls_per_step: int = 1
+    is_stable: bool = False  # no step enlarges an error faster than the run itself grows
 
     def cases(self, convention: Convention, draws: Draws, hidden: bool) -> list[MethodCase]:
         made = (
@@ -56,7 +57,7 @@ class Method:
         )
         reference = run(self.rule, given, N, objective.x_star)
         # At a gradient of exactly zero nothing is rounded, unless the student computes it from A and b.
-        if reference.gradients.any() or "A" in roles:
+        if not self.is_stable and (reference.gradients.any() or "A" in roles):
             N = safe_horizon(self.rule, given, reference)
         end = N
         if "tol" in roles:

@@ -118,6 +118,7 @@ KINDS = {
             lambda draws, hidden: _smooth(draws, hidden, RECIPES + LONG_STEPS),
             guarantees.gradient,
             mistakes.GRADIENT_DESCENT,
+            is_stable=True,
         ).cases,
         _SCHEDULE,
         _EXTRA_ROLES,
