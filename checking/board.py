@@ -129,4 +129,6 @@ def in_words(counterexample: Mapping[str, Any], claim: Mapping[str, Any]) -> lis
     given += [f"{name} = {value}" for name, value in (counterexample["index"] or {}).items()]
     left, right = show_sides(counterexample)
     lines += [*shown.remarks, *([", ".join(given)] if given else [])]
+    if counterexample.get("between_vectors"):
+        return [*lines, f"{counterexample['relation']} fails: the two sides are {left} apart"]
     return [*lines, f"{counterexample['relation']} would mean {left} {counterexample['op']} {right}"]

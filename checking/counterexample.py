@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from ratecheck.checking.confirm import Finding
+from ratecheck.claims.expressions import head
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.exact import Exact, precision
 from ratecheck.problems.separable import Quadratic
@@ -30,6 +31,7 @@ def record(statement: Statement, finding: Finding) -> dict[str, Any]:
         "dimension": finding.instance.problem.dimension,
         "relation": relation.text,
         "index": {relation.loop.index.name: failed.index} if relation.loop else None,
+        "between_vectors": head(relation.left) == "norm_2" and relation.op == "==" and relation.right == 0,
         "left": stored_number(failed.left),
         "op": relation.op,
         "right": stored_number(failed.right),

@@ -100,11 +100,7 @@ class InstanceScene(Scene):
                 self.oracle_calls += 1
                 if self.oracle_calls > allowed:
                     raise TooLong
-                if method.is_built_in or np.ndim(points[0]) != 2:
-                    return oracle(*points)
-                # A method that keeps x as a column gets columns back.
-                answer = oracle(*(np.asarray(point).ravel() for point in points))
-                return answer.reshape(np.shape(points[0])) if np.ndim(answer) else answer
+                return oracle(*points)
 
             return ask
 

@@ -50,6 +50,8 @@ class Method:
     def run(self, supplied: Mapping[str, Any], x0: Array, N: int) -> list[Array]:
         """The iterates that the method gives, which are fewer than N + 1 if it stops early."""
         named = {**supplied, "x0": x0.copy(), "N": N}
+        if not self.is_built_in:
+            named |= {name: _for_columns_too(named[name]) for name in ORACLES if name in named}
         keywords = {name: named[name] for name in self.arguments if name in named}
         leading = [keywords.pop(name) for name in self.positional if name in keywords]
         if self.is_built_in:
@@ -99,6 +101,18 @@ class Method:
     def crash(self, error: BaseException) -> ClaimError:
         code = getattr(_inner(self.function), "__code__", None)
         return self.fault(f"raised {_describe(error, code.co_filename if code else '')}")
+
+
+def _for_columns_too(oracle: Callable[..., Any]) -> Callable[..., Any]:
+    """A method that keeps x as a column gets columns back."""
+
+    def ask(*points: Any) -> Any:
+        if getattr(points[0], "ndim", 1) != 2:
+            return oracle(*points)
+        answer = oracle(*(np.asarray(point).ravel() for point in points))
+        return answer.reshape(points[0].shape) if np.ndim(answer) else answer
+
+    return ask
 
 
 def _inner(function: Callable[..., Any]) -> Any:

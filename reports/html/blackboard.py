@@ -64,7 +64,8 @@ def blackboard(stored: Mapping[str, Any], claim: Mapping[str, Any], instance: In
     return Blackboard(
         objects,
         values,
-        shown.remarks,
+        shown.remarks
+        + ["the first number is the distance between the two sides"] * bool(stored.get("between_vectors")),
         _typeset(stored["relation"]),
         f"{_numbers(left)} {_SIGNS[stored['op']]} {_numbers(right)}",
         "≈" in left + right,
