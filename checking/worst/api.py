@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq
 
-from ratecheck.basics.errors import InputError
+from ratecheck.basics.errors import InputError, suggestion
 from ratecheck.checking.worst.answers import Sweep, WorstCase
 from ratecheck.checking.worst.forms import OutOfScope
 from ratecheck.checking.worst.greatest import greatest
@@ -133,9 +133,17 @@ def _values(statement: Statement, fixed: dict[str, Rational], *, pins_distance: 
     variables = {
         variable.name: variable for variable in (*plan.before, *plan.after) if variable.name != "dim"
     }
+    linked = (
+        relation.names for relation in statement.hypotheses if len(relation.names) > 1 or relation.calls
+    )
+    used = {*statement.supplied, *statement.conclusions[0].names}.union(*linked) & {*variables}
     for name, value in fixed.items():
         if name not in variables:
             raise InputError(f"{name}: {_why_not_free(statement, name)}")
+        if name in statement.parameters and name not in used:
+            raise InputError(
+                f"{name}: is used by neither the method nor the measure.{suggestion(name, used)}"
+            )
         if variables[name].whole and value.q != 1:
             raise InputError(f"{name}: must be a whole number, not {value}.")
         if name in ("N", "R") and value < 0:

@@ -1,5 +1,6 @@
 """Searching a statement's parameters for the worst case over its whole class."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,14 +10,15 @@ from flint import fmpq
 
 from ratecheck.checking.confirm import Finding
 from ratecheck.checking.worst.forms import OutOfScope
-from ratecheck.checking.worst.measure import quietly
+from ratecheck.checking.worst.measure import TRUSTED, quietly
 from ratecheck.checking.worst.model import TooLarge
-from ratecheck.checking.worst.refute import refute
+from ratecheck.checking.worst.program import programs
+from ratecheck.checking.worst.refute import refute, touch
 from ratecheck.checking.worst.route import Route
 from ratecheck.checking.worst.runs import NotFixedStep
-from ratecheck.checking.worst.scene import in_scope
+from ratecheck.checking.worst.scene import GramScene, in_scope
 from ratecheck.checking.worst.scope import listed
-from ratecheck.checking.worst.showcase import certificates, curve
+from ratecheck.checking.worst.showcase import along, certificates, curve
 from ratecheck.checking.worst.solve import Meter
 from ratecheck.checking.worst.space import needs_distance
 from ratecheck.checking.worst.survey import NeedsDistance, Sample, Survey
@@ -26,6 +28,7 @@ _BUDGET = 450.0  # for the search of one conclusion, in a `Meter`'s milliseconds
 _LONGEST_SOLVE = 1500.0
 _ATTEMPTS = 5  # at a counterexample; each further one needs a clearer violation
 _CLEARLY_FALSE = 1e-4
+_TOUCHED_SIZE = 24  # vectors
 _ROOM = 5e-4  # with less, a counterexample needs long numbers
 
 
@@ -109,12 +112,10 @@ class _Search:
         is_strict = "=" not in survey.statement.conclusions[survey.place].op
         if is_strict and any(sample.share is None or sample.share > 1 - _CLEARLY_FALSE for sample in decided):
             return False
-        return (
-            self.is_whole
-            and survey.is_interpolable
-            and not self._tried
-            and len(decided) > 2 * len(survey.refusals)
+        is_clear = max(self._tried, default=0) < TRUSTED and all(
+            isinstance(why, TooLarge) for why in survey.refusals
         )
+        return bool(decided) and is_clear and self.is_whole and survey.is_interpolable
 
 
 def explore(statement: Statement, *, seed: int, certify: bool = True) -> Exploration:
@@ -132,6 +133,7 @@ def _explore(statement: Statement, seed: int, *, certify: bool) -> Exploration:
         searches.append(search)
         if search.violation is None and search.survey.samples:
             search.follow(_early_horizons(search))
+            search.violation = search.violation or _touched(search)
         if search.violation is not None:
             break
     violation = searches[-1].violation
@@ -169,6 +171,21 @@ def _early_horizons(search: _Search) -> Iterator[Sample]:
             yield sample
             if sample.share is None and sample.horizon >= 3:
                 return
+
+
+def _touched(search: _Search) -> Finding | None:
+    survey = search.survey
+    tight = (
+        s
+        for s in along(survey, search.route.showcase())
+        if (s.share or 0) > 1 - TRUSTED and s.size <= _TOUCHED_SIZE
+    )
+    for sample in itertools.islice(tight, 1 + search.route.first):
+        scene = GramScene(survey.statement, sample.values)
+        for program in programs(scene, scene.cases(survey.place)[-1:], for_example=True):
+            if (finding := touch(program, survey.meter)) is not None:
+                return finding
+    return None
 
 
 def _notes(search: _Search) -> Iterator[str]:

@@ -17,6 +17,7 @@ from ratecheck.problems.exact import Rational
 
 X_STAR, G_STAR = 0, 1  # the first two unknown vectors
 MOST_UNKNOWNS = 130
+_ILL_CONDITIONED = 1000
 
 
 class TooLarge(OutOfScope):
@@ -68,6 +69,8 @@ class Model:
         elif mu is None:
             self.rest = Rest.SMOOTH_CONVEX if self.convex else Rest.SMOOTH
             self.centre, self.spread = fmpq(0), L
+        elif mu * _ILL_CONDITIONED <= L:  # measured from the middle, so small a curvature would cancel away
+            self.rest, self.centre, self.spread = Rest.SMOOTH_CONVEX, mu, L - mu
         else:
             self.rest, self.centre, self.spread = Rest.SMOOTH, (L + mu) / 2, (L - mu) / 2
         self.x_star = Vector.unknown(X_STAR)

@@ -156,6 +156,10 @@ class Program:
             raise OverflowError("the program does not fit in floats")
         # Most proofs compare each point with its neighbours and with x* only.
         near = [(np.abs(i - j) <= 1) | (i == 0) | (j == 0) for i, j in (pairs, member_pairs)]
+        # A point that the claim makes up, such as an average, is compared with all.
+        last = self.scene.model.points[self.points[-1]].u
+        if self.scene.visited and last not in self.scene.visited:
+            near[0] |= pairs[1] == len(self.points) - 1
         self.core = np.concatenate([np.ones(len(singles), dtype=bool), *near])
         everywhere = [np.ones(len(rows), dtype=bool) for rows in (singles, of_members)]
         self.can_be_strict = np.concatenate([everywhere[0], apart, everywhere[1]]) & (sizes > 0)

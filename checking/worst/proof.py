@@ -33,12 +33,12 @@ _MEANINGS = {
 
 
 def proof_lines(statement: Statement, certificate: Mapping[str, Any]) -> list[str]:
-    """Lines of plain text. A certificate that does not check out is shown as rejected, not as a proof."""
+    """Lines of plain text, to follow the scope. A certificate that does not check out is shown as rejected."""
     if (reason := verify_certificate(statement, certificate)) is not None:
         return [f"The certificate is rejected: {reason}."]
     with precision():
         checked = list(checked_cases(statement, certificate))
-        labels, used, lines = _Labels(checked[0][0]), dict[str, None](), [certificate["scope"]]
+        labels, used, lines = _Labels(checked[0][0]), dict[str, None](), list[str]()
         for number, (_, case, proof) in enumerate(checked[:_CASES_SHOWN], 1):
             terms = [(_shown(weight), *labels.inequality(name)) for name, weight in proof.weights.items()]
             terms = [term for term in terms if term[1] not in ("small", "large")]

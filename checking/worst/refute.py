@@ -1,6 +1,7 @@
 """From a solve that finds a claim false to a small counterexample that exact arithmetic confirms."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from ratecheck.checking.confirm import Finding, confirm
 from ratecheck.checking.reading import read
 from ratecheck.checking.worst.forms import ONE
-from ratecheck.checking.worst.measure import Measurement
+from ratecheck.checking.worst.measure import Measurement, ratio
 from ratecheck.checking.worst.model import Rest
 from ratecheck.checking.worst.posing import Posed, as_difference, as_ratio
 from ratecheck.checking.worst.program import Program
@@ -23,10 +24,11 @@ from ratecheck.claims.rough_scene import RoughScene
 from ratecheck.problems.arithmetic import Array
 from ratecheck.strategies.instances import meets
 
-ALL_DIGITS = 13
-_DIGITS = (1, 2, 3, 4, 5, 6, 8, 10, ALL_DIGITS)
+_ALL_DIGITS = 13
+_DIGITS = (1, 2, 3, 4, 5, 6, 8, 10, _ALL_DIGITS)
 _BLACKBOARD = 3  # dimensions in which it is worth dropping pieces one by one
 _WIDEST_MARGIN = 1e-3
+_HAIR = 1e-6
 _SMALL = 16  # vectors, up to which a few more solves cost little
 
 
@@ -111,29 +113,50 @@ def refute(measured: Measurement, meter: Meter) -> Attempt:
     return Attempt(best, had_room)
 
 
-def _looks_false(sketch: Sketch, digits: int) -> bool:
-    statement = sketch.scene.statement
+def touch(program: Program, meter: Meter) -> Finding | None:
+    """Test a bound that is attained as far as a solver can tell.
+
+    In short fractions the worst function is often exact, and shows a bound false by a hair, or wrongly strict.
+    """
+    measured = ratio(program, meter)
+    posed = _reaching(measured, program, measured.border * (1 - _HAIR))
+    for solution in itertools.islice(_solutions(program, posed, np.zeros(0), meter), 1):
+        sketch = Sketch.of(program, solution, 1)
+        if _looks_false(sketch, 7, 100 * _HAIR):
+            sketch = _simplest(sketch, 100 * _HAIR)
+            return _first_confirmed(
+                (sketch, digits) for digits in _DIGITS[:3] if _looks_false(sketch, digits, _HAIR**2)
+            )
+    return None
+
+
+def _looks_false(sketch: Sketch, digits: int, slack: float = 0.0) -> bool:
+    """In floats. With `slack`, it is enough to come that close to the bound."""
     try:
-        scene = RoughScene(statement, sketch.instance(digits))
-        return any(reading.suspect for reading in read(scene)) and meets(sketch.scene.plan.to_confirm, scene)
+        scene = RoughScene(sketch.scene.statement, sketch.instance(digits))
+        fails = any(reading.suspect or reading.score > -slack for reading in read(scene))
+        return fails and meets(sketch.scene.plan.to_confirm, scene)
     except (ArithmeticError, NotApplicable, TooLong):
         return False
 
 
-def _confirmed(sketch: Sketch) -> Finding | None:
-    statement = sketch.scene.statement
-    if not (_looks_false(sketch, ALL_DIGITS) or _looks_false(sketch, 4)):
-        return None
-    whole = sketch
+def _simplest(sketch: Sketch, slack: float = 0.0) -> Sketch:
     while len(sketch.x_star) <= _BLACKBOARD:
-        simpler = next((option for option in sketch.simpler() if _looks_false(option, 7)), None)
+        simpler = next((option for option in sketch.simpler() if _looks_false(option, 7, slack)), None)
         if simpler is None:
             break
         sketch = simpler
-    options = [*((sketch, digits) for digits in _DIGITS), (whole, ALL_DIGITS)]
-    findings = (
-        confirm(statement, option.instance(digits))
-        for option, digits in options
-        if _looks_false(option, digits)
-    )
+    return sketch
+
+
+def _first_confirmed(options: Iterable[tuple[Sketch, int]]) -> Finding | None:
+    findings = (confirm(sketch.scene.statement, sketch.instance(digits)) for sketch, digits in options)
     return next((finding for finding in findings if finding.violated), None)
+
+
+def _confirmed(sketch: Sketch) -> Finding | None:
+    if not (_looks_false(sketch, _ALL_DIGITS) or _looks_false(sketch, 4)):
+        return None
+    simplest = _simplest(sketch)
+    options = [*((simplest, digits) for digits in _DIGITS), (sketch, _ALL_DIGITS)]
+    return _first_confirmed(option for option in options if _looks_false(*option))

@@ -19,7 +19,6 @@ Visit: TypeAlias = Generator[Sample, None, Sample | None]
 # Steps in N, counted from its least value.
 _WIDE, _MIDDLE, _LADDER = 2, 5, (9, 15, 25, 39, 63, 99)
 _FAR = 40
-_DEAR = 25
 _CHEAP = 2.5  # the cost of a sample that the budget is meant for
 _CLOSE = 0.6  # the share from which a peak between two grid points is worth looking for
 _SAME = 2e-6
@@ -250,9 +249,7 @@ class Route:
             for step in _LADDER:
                 outlook = self._outlook(sample)
                 is_rising = outlook > max(1.0, _share(sample)) + 1e-4
-                if outlook < (0.9 if rank or step > 25 or (step > 15 and sample.cost > _DEAR) else 0.0) or (
-                    step > _FAR and not is_rising
-                ):
+                if outlook < (0.9 if rank or step > 25 else 0.0) or (step > _FAR and not is_rising):
                     break
                 # Cost grows about with the square of N. A bound that is closing in is worth going over budget.
                 growth = ((step + 1) / (int(sample.choices["N"]) + 1)) ** 2.2

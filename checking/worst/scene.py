@@ -63,6 +63,7 @@ class GramScene(Scene):
         self.left_out: list[str] = []  # hypotheses that no form states; without them the class is larger
         self.rounded_start = False  # whether a weight of x0 was 1 only up to rounding
         self.is_partial = False  # whether the claim may be undefined for some functions
+        self.visited: list[Vector] = []  # by the method, measured from x*
         self.steps: Trace | None = None
         function = statement.setting.function
         self.model = Model(
@@ -149,7 +150,9 @@ class GramScene(Scene):
 
         for name, traced in self.steps.calls:
             unknowns.append((self.model.grad if name == "grad" else self.model.project)(placed(traced)))
-        return [placed(traced) for traced in self.steps.iterates]
+        iterates = [placed(traced) for traced in self.steps.iterates]
+        self.visited = [x - self.model.x_star for _, x in seen]
+        return iterates
 
     def look_up(self, name: str) -> Any:
         if name in self.fixed:

@@ -6,6 +6,7 @@ from typing import Any
 from flint import fmpq
 
 from ratecheck.checking.worst.certify import certify
+from ratecheck.checking.worst.measure import TRUSTED
 from ratecheck.checking.worst.runs import NotFixedStep
 from ratecheck.checking.worst.scene import GramScene
 from ratecheck.checking.worst.space import Choices
@@ -18,16 +19,15 @@ _TIGHT = 1 - 1e-6
 _OTHER_POINTS = 2  # of a claim without a horizon
 
 
-def _along(survey: Survey, choices: Choices) -> list[Sample]:
-    """The samples with these choices, by rising N."""
-    usual = survey.space.usual
-    wanted = {**usual, **choices, "N": None}
-    found = [sample for sample in survey.samples if {**usual, **sample.choices, "N": None} == wanted]
-    return sorted(found, key=lambda sample: sample.horizon)
+def along(survey: Survey, choices: Choices) -> list[Sample]:
+    """The samples at these choices, by rising N. Other choices may have led to the same values first."""
+    steps = {sample.choices.get("N", fmpq(0)) for sample in survey.samples}
+    wanted = [survey.space.values({**choices, "N": step}) for step in steps]
+    return sorted((sample for sample in survey.samples if sample.values in wanted), key=lambda s: s.horizon)
 
 
 def curve(survey: Survey, choices: Choices) -> Iterator[dict[str, Any]]:
-    for sample in _along(survey, choices):
+    for sample in along(survey, choices):
         if sample.share is not None and sample.bound is not None and sample.is_reached:
             values = {name: str(value) for name, value in sample.values.items()}
             yield {
@@ -43,7 +43,7 @@ def certificates(survey: Survey, choices: Choices, budget: float) -> Iterator[di
     is_strict = "=" not in survey.statement.conclusions[survey.place].op
     if is_strict or any(isinstance(why, NotFixedStep) for why in survey.refusals):
         return
-    samples = _along(survey, choices)
+    samples = along(survey, choices)
     if survey.statement.setting.method is None:
         short = (
             s
@@ -56,7 +56,7 @@ def certificates(survey: Survey, choices: Choices, budget: float) -> Iterator[di
         is_costly = sample.cases > 1 and survey.meter.spent - start > budget / 8
         if sample.cases > _MOST_CASES or (count and (sample.horizon > _CERTIFIED_HORIZON or is_costly)):
             return
-        if sample.suspect is not None or not sample.is_decided:
+        if (sample.suspect and sample.suspect.clearness > TRUSTED) or not sample.is_decided:
             continue
         scene = GramScene(survey.statement, sample.values)
         for factor in _FACTORS:

@@ -72,7 +72,7 @@ def test_a_sweep_is_a_table_and_a_plot(tmp_path):
         ({"N": 2.5}, "N: must be a whole number"),
         ({"N": []}, "N: the list of values is empty"),
         ({"t": float("nan")}, "t: must be a number"),
-        ({"tt": 1}, "tt: unknown name 'tt'. Did you mean 't'"),
+        ({"tt": 1}, "tt: .*Did you mean 't'"),
         ({"mu": 1}, "mu: the class 'smooth-convex' has no mu"),
         ({"L": 0}, "does not meet 0 < L"),
         ({"function": "smooth-strongly-convex"}, "mu: needs a value"),

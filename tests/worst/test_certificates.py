@@ -203,6 +203,6 @@ def test_a_proof_reads_as_a_weighted_sum_of_named_inequalities():
         {"function": "smooth-convex", "holds": "dot(grad(x) - grad(y), x - y) >= norm(grad(x) - grad(y))^2/L"}
     )
     lines = proof_lines(statement, certificate)
-    assert sorted(lines[2:4]) == ["  + 1 × smooth convexity(x, y)", "  + 1 × smooth convexity(y, x)"]
+    assert sorted(lines[1:3]) == ["  + 1 × smooth convexity(x, y)", "  + 1 × smooth convexity(y, x)"]
     assert lines[-1].startswith("  smooth convexity(a, b): f(a) ≥ f(b)")
     assert proof_lines(statement, certificate | {"factor": "0"})[0].startswith("The certificate is rejected")

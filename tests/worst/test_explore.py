@@ -96,6 +96,10 @@ def test_a_claim_that_fails_only_for_some_condition_numbers():
 
 
 FALSE = {
+    "barely strongly convex": STRONG
+    | {"where": ["t == 1/L", "mu == L/10^6", "N == 2"], "holds": f"{GAP} <= 0.999*(f(x[0]) - f_star)"},
+    "by a hair": GD | {"where": ["t == 1/L", "N >= 7"], "holds": f"{GAP} <= (1 - 1e-30) * L*R^2/(4N + 2)"},
+    "wrongly strict": GD | {"where": ["t == 1/L", "N >= 7", "R > 0"], "holds": f"{GAP} < L*R^2/(4N + 2)"},
     "not scale-free in L": GD | {"where": "t == 1/L", "holds": f"{GAP} <= max(L, 2)^0.99 * R^2/(4N + 2)"},
     "not scale-free in R": GD | {"where": ["t == 1/L", "R <= 3"], "holds": f"{GAP} <= 2.999*L*R/(4N + 2)"},
     "against zero": GD | {"where": "t == 1/L", "holds": "0.999*L*R^2/(4N + 2) + f_star - f(x[N]) >= 0"},
@@ -181,6 +185,7 @@ def test_a_relaxation_that_is_false_accuses_nothing():
 
 def test_a_violation_that_cannot_be_confirmed_is_unsettled(monkeypatch):
     monkeypatch.setattr(explore_module, "refute", lambda *_: Attempt(None, had_room=True))
+    monkeypatch.setattr(explore_module, "touch", lambda *_: None)
     _, found = explored(
         **GD, where=["t == 1/L", "N <= 2"], holds=f"{GAP} <= 0.9*L*R^2/(4N + 2)", certify=True
     )
