@@ -58,7 +58,7 @@ def board(instance: Instance, *, has_function: bool) -> Board:
     remarks = []
     if has_function and formula is None:
         remarks.append(
-            f"f is a {problem.shape.kind} function in {problem.dimension} dimensions, stored in full with the results"
+            f"f is {problem.shape.describe()}, in dimension {problem.dimension}; the results store it in full"
         )
     if problem.region and not small:
         remarks.append(f"C is a {problem.region.kind}")

@@ -6,7 +6,6 @@ from typing import Any
 
 from flint import fmpq
 
-from ratecheck.problems import interpolants  # noqa: F401 - a record is decoded only once its kind is known
 from ratecheck.problems.blueprint import Blueprint
 from ratecheck.problems.exact import Rational
 from ratecheck.problems.rationals import Vector

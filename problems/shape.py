@@ -44,6 +44,10 @@ class Shape(Record):
         """The function in SymPy, for display and for independent tests."""
         raise NotImplementedError
 
+    def describe(self) -> str:
+        """The function in a few words, for when its formula is too long to read."""
+        return f"a {self.kind} function"
+
     def slope(self) -> Exact | None:
         """A bound on the Euclidean norm of every subgradient, if there is one."""
         return None

@@ -1,6 +1,5 @@
 """Drawing one parameter from the range that the hypotheses leave it, ends included."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -79,22 +78,25 @@ def _probes(variable: Variable, grid: Grid, place: Callable[[Rational], Rational
 
 
 def _whole_range(name: str, low: End | None, high: End | None) -> tuple[Grid, Callable[[Rational], Rational]]:
-    first = None if low is None else low.value.floor() + 1 if low.strict else low.value.ceil()
-    last = None if high is None else high.value.ceil() - 1 if high.strict else high.value.floor()
-    if first is None:
+    last = None if high is None else int(high.value.ceil() - 1 if high.strict else high.value.floor())
+    if low is None:
         first = -4 if last is None else last - 20
-    limit = min(math.inf if last is None else int(last), limits.LARGEST.get(name, math.inf))
-    if first > limit:
+    else:
+        first = int(low.value.floor() + 1 if low.strict else low.value.ceil())
+    limit = min((end for end in (last, limits.LARGEST.get(name)) if end is not None), default=None)
+    if limit is not None and first > limit:
         raise NoRoom
     if first == limit:
         return grids.indices(1), lambda _: fmpq(first)
     top = grids.COUNT.ends[1]
 
     def place(offset: Rational) -> Rational:
-        if last is not None and offset == top:
-            return fmpq(int(limit))
+        if limit is None:
+            return first + offset
         # Wrapping round spreads the long draws over a short range.
-        return fmpq(first + (int(offset) if limit == math.inf else int(offset) % int(limit - int(first) + 1)))
+        return fmpq(
+            limit if last is not None and offset == top else first + int(offset) % (limit - first + 1)
+        )
 
     return grids.DIMENSION if name == "dim" else grids.COUNT, place
 

@@ -50,6 +50,8 @@ def _claims_and_results(arguments: argparse.Namespace) -> "Iterator[tuple[Claim,
 
 def run(arguments: argparse.Namespace) -> int:
     from ratecheck.checking.identities import IDENTITY
+    from ratecheck.checking.worst.proof import proof_lines
+    from ratecheck.reports.scopes import summarise
     from ratecheck.reports.terminal import console, describe, details, headline
 
     out = console()
@@ -58,15 +60,16 @@ def run(arguments: argparse.Namespace) -> int:
         out.print(headline(result))
         for line in details(result):
             out.print(f"    {line}")
+        for scope in summarise(result.certificates):
+            out.print(f"    Proved: {scope.relation}{scope.rest}")
         shown = set()
         for certificate in result.certificates:
-            out.print(f"    Proved: {certificate['scope']}")
             if certificate["kind"] != IDENTITY and (
                 arguments.all_proofs or certificate["relation"] not in shown
             ):
-                from ratecheck.checking.worst.proof import proof_lines
-
                 shown.add(certificate["relation"])
+                values = ", ".join(f"{name} = {value}" for name, value in certificate["values"].items())
+                out.print(f"    The proof{f' at {values}' if values else ''}:")
                 for line in proof_lines(claim.statement, certificate):
                     out.print(f"        {line}")
         out.print()

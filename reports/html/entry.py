@@ -14,9 +14,9 @@ from ratecheck.reports.html import plots
 from ratecheck.reports.html.blackboard import Blackboard, blackboard
 from ratecheck.reports.html.drawing import drawing
 from ratecheck.reports.html.replay import replay
-from ratecheck.reports.html.scopes import Scope, summarise
 from ratecheck.reports.html.svg import Figure, number
 from ratecheck.reports.reproduce import reproduction
+from ratecheck.reports.scopes import Scope, summarise
 
 T = TypeVar("T")
 

@@ -41,6 +41,7 @@ def draws(where, count=80, **fields):
         ["t > 0", "t*(1 - L*t/2) >= 0.4/L"],
         ["0 < t <= min(1, 1/L)", "R <= 1"],
         ["t == 1/L", "R == 3"],
+        ["t == 1/L", "m >= 2", "sum(1 for k in range(m)) >= 0"],
         ["t == 1/L", "m in range(1, N)", "m >= N/2"],
         ["t == 1/L", "eps > 0", "N >= L/mu * log(L*R**2 / eps)", "R > 0", "N <= 20"],
         ["t == 1/L", "L == 1", "f(x[0]) - f_star <= 0.01"],

@@ -8,8 +8,8 @@ from ratecheck.claims.instance import Instance
 from ratecheck.reports.html import plots
 from ratecheck.reports.html.drawing import drawing
 from ratecheck.reports.html.replay import replay
-from ratecheck.reports.html.scopes import summarise
 from ratecheck.reports.html.svg import Axis, number
+from ratecheck.reports.scopes import summarise
 
 HORIZONS = [1, 2, 3, 5, 10, 20]
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 _VALUES = re.compile(r"(?<= holds at )\w+ = [-\d/]+(?:, \w+ = [-\d/]+)*")
 _HORIZON = re.compile(r"N = (\d{1,9})\b(?!/)")
-_AFTER_RELATION = re.compile(r" for each |, with the bound | holds\b| is an algebraic ")
+_AFTER_RELATION = re.compile(r" for each |, with the bound | holds\b| is an identity ")
 
 
 class Scope(NamedTuple):
