@@ -57,9 +57,7 @@ def board(instance: Instance, *, has_function: bool) -> Board:
     formula = _tidy(problem, x) if has_function and small else None
     remarks = []
     if has_function and formula is None:
-        remarks.append(
-            f"f is {problem.shape.describe()}, in dimension {problem.dimension}; the results store it in full"
-        )
+        remarks.append(f"f is {problem.shape.describe()}; the results store it in full")
     if problem.region and not small:
         remarks.append(f"C is a {problem.region.kind}")
     if problem.off_set:

@@ -86,7 +86,8 @@ def _filled(blank: Result, statement: Statement, searched: Searched) -> Result:
             "The method cannot run on exact numbers, so it ran in floats and its rounding was allowed for."
         )
     closest = trials.closest()
-    shares = [closest.share if closest else None, exploration.tightness if exploration else None]
+    # A program fixes f_star at 0, so it finds shares even in a claim whose sides can be negative.
+    shares = [closest.share, exploration.tightness if exploration else None] if closest else []
     result = replace(
         blank,
         verdict=verdict,

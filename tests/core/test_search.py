@@ -117,6 +117,10 @@ def test_a_line_search_that_floats_stall_is_not_accused():
         read(RoughScene(statement, instance))
 
 
+def test_tightness_is_null_where_a_share_has_no_meaning():
+    assert one(0, 50, function="convex", holds="f(y) >= f(x) + dot(grad(x), y - x)").tightness is None
+
+
 def test_overflow_is_settled_exactly():
     diverging = {**STRONG, "where": ["t == 1e9/L", "mu == L", "40 <= N <= 41", "dim == 1", "R > 0"]}
     assert one(0, 20, **diverging, holds="norm(x[N] - x_star) >= R").verdict == "held"
