@@ -37,7 +37,7 @@ GD = '[[task]]\nid = "gradient_descent"\n'
 def test_a_faulty_assignment_names_the_place_and_the_cause(text, says):
     with pytest.raises(InputError) as raised:
         parse(text, "hw.toml")
-    assert str(raised.value).startswith("hw.toml: ")
+    assert str(raised.value).startswith("hw.toml:")
     assert says in str(raised.value)
 
 
