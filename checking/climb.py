@@ -6,7 +6,7 @@ A bound that is false by one part in a thousand fails only in a narrow range of 
 import math
 import random
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from flint import fmpq
 
@@ -18,6 +18,7 @@ from ratecheck.strategies.grids import Grid, Kind
 from ratecheck.strategies.source import Source, Tape
 
 _STARTS = 8
+_FAR = 200  # steps
 _NEAR, _EXTRA_ROUNDS = 0.1, 12
 _LARGEST_SIZE, _LARGEST_ODDS = 1e9, 1e12
 _SMALL = {
@@ -69,6 +70,7 @@ class _Climber:
         self.steps: dict[str, float] = defaultdict(lambda: trials.random.choice((-0.5, 0.5)))
         self.promise: dict[str, float] = defaultdict(lambda: 1.0)  # how often to try each choice
         self.useful: dict[str, None] = {}  # the lengths that the score depends on
+        self.frozen: set[str] = set()
         self.anchor = start.tape  # where the last pattern move began
 
     @property
@@ -78,6 +80,8 @@ class _Climber:
     def _try(self, changes: dict[str, Rational]) -> float:
         """Move if the change is no worse, and return the gain."""
         tape = self.best.tape
+        if self.frozen & changes.keys():
+            return -1.0
         if self.moderate and not all(tape[name][0].is_moderate(value) for name, value in changes.items()):
             return -1.0
         given = {**tape, **{name: (tape[name][0], value) for name, value in changes.items()}}
@@ -166,6 +170,33 @@ def climb(trials: Trials, work: float, *, persist: bool = False) -> None:
         _race(trials, relation, moderate + others, share, moderate=False)
         for start in moderate if persist else ():
             _persist(_Climber(trials, relation, start, moderate=False), share)
+
+
+def climb_far(trials: Trials, work: float) -> None:
+    """Carry the best runs to long horizons, where a method may do what it does not do in its first steps."""
+    for relation, leaders in enumerate(trials.leaders):
+        runs = [trial for trial in leaders.values() if trial.tape.get("N", (None,))[0] is grids.COUNT]
+        best = {trial.family: trial for trial in sorted(runs, key=lambda trial: trial.score(relation))}
+        stretched = (far for trial in best.values() for far in _stretched(trials, trial))
+        starts = sorted(stretched, key=lambda trial: -trial.score(relation))[:2]
+        for start in starts:
+            climber = _Climber(trials, relation, start, moderate=False)
+            climber.frozen = {"N", "dim"}
+            climber.climb(work / len(starts) / len(trials.leaders))
+
+
+def _stretched(trials: Trials, trial: Trial) -> Iterator[Trial]:
+    """The trial at a long horizon: as it is, and with its kinks or its pull shrunk to match."""
+    far = {**trial.tape, "N": (grids.COUNT, fmpq(_FAR)), "dim": (grids.DIMENSION, fmpq(0))}
+    shrink = fmpq(2 * trial.instance.horizon + 1, 2 * _FAR + 1)
+    shrunk = {
+        name: (grid, value * shrink)
+        for name, (grid, value) in far.items()
+        if "knot" in name or name == "pull"
+    }
+    for tape in (far, {**far, **shrunk})[: 1 + bool(shrunk)]:
+        if trials.violation is None and (found := trials.attempt(Source(given=tape))):
+            yield found
 
 
 def _persist(climber: _Climber, work: float) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratecheck.checking.climb import climb
+from ratecheck.checking.climb import climb, climb_far
 from ratecheck.checking.confirm import Finding
 from ratecheck.checking.counterexample import size
 from ratecheck.checking.generate import generate
@@ -17,7 +17,7 @@ from ratecheck.claims.statement import Statement
 from ratecheck.strategies.blueprints import plain_choices
 
 # In oracle calls for each example asked for. Where no program finds the worst case, climbing has to.
-_CLIMB, _CLIMB_ALONE = 20, 40
+_CLIMB, _CLIMB_ALONE, _CLIMB_FAR = 20, 40, 100
 _RUN_FACTOR = 4  # a run on any function of a class has many more choices to tune than a few points have
 _EXACT_CHECKS, _EXACT_WORK = 8, 400
 _SECOND_LOOKS = ((1, True, 3000), (1, False, 10_000), (2, True, 4000), (2, False, 20_000))
@@ -47,6 +47,9 @@ def search(statement: Statement, *, seed: int, examples: int, second_look: bool 
             is_run = statement.setting.method and function and not function.is_construction
             climb(trials, _CLIMB_ALONE * effort * (_RUN_FACTOR if is_run else 1), persist=True)
             _settle_close_calls(trials)
+        method = statement.setting.method
+        if method and not method.is_built_in and not (exploration and exploration.violation):
+            climb_far(trials, _CLIMB_FAR * effort)
         simplify(trials)
         found = [
             trials.violation.finding if trials.violation else None,

@@ -22,11 +22,11 @@ class Check(NamedTuple):
 
 
 def stored_claim(result: Result, beside: Path) -> Claim:
-    """The claim as it was stored. A method's file is looked for where it was, then beside the results."""
+    """The claim as it was stored. Its method's file is the one that travelled with the results, if one did."""
     file = Path(result.file or "claims.toml")
-    method = result.claim.get("method")
-    if isinstance(method, str) and not (file.parent / method.rpartition(":")[0]).is_file():
-        file = beside / file.name
+    copy, source = beside / file.name, str(result.claim.get("method", "")).rpartition(":")[0]
+    if (beside / source).is_file() and (copy.is_file() or not (file.parent / source).is_file()):
+        file = copy
     return claim_from(dict(result.claim), file)
 
 

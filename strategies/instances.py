@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import pairwise
 
 from flint import fmpq
 
@@ -86,15 +87,10 @@ def _draw_rest(
             points["x0"] = _draw_start(
                 source, problem, length, early.get("R"), inside=not setting.starts_anywhere
             )
+    if {"x", "y"} <= statement.names:
+        points["x"], points["y"] = _draw_pair(source, problem, length)
     for name in POINTS:
-        if (
-            name == "y" in statement.names
-            and "x" in points
-            and source.pick("y near x", (False, True), (2, 1))
-        ):
-            gap = length * source("y to x", grids.WIDTH)
-            points["y"] = plus(points["x"], source.vector("y", problem.dimension), gap)
-        elif name in statement.names:
+        if name in statement.names and name not in points:
             points[name] = _place(problem, _draw_offset(source, name, problem, length), inside=name == "z")
     if statement.objective is not None:
         scalars[KINK_SLOPE] = 2 * source("tie", grids.SHARE) - 1
@@ -116,6 +112,21 @@ def _draw_offset(source: Source, name: str, problem: Blueprint, length: Rational
     ):
         return (landmarks[(choice - 1) % len(landmarks)], *offset[1:])
     return offset
+
+
+def _draw_pair(source: Source, problem: Blueprint, length: Rational) -> tuple[Vector, Vector]:
+    """Two points: unrelated, close together, or at the two ends of one piece of the function."""
+    x = _draw_offset(source, "x", problem, length)
+    pieces = [] if problem.mirrors else list(pairwise(sorted({fmpq(0), *problem.shape.landmarks()})))
+    relation = source.pick("pair", ("apart", "close", "piece"), (3, 2, 2))
+    if relation == "piece" and pieces:
+        start, end = pieces[source.pick("piece", range(12)) % len(pieces)]
+        x, y = (start, *x[1:]), (end, *x[1:])
+    elif relation == "close":
+        y = plus(x, source.vector("y", problem.dimension), length * source("y to x", grids.WIDTH))
+    else:
+        y = _draw_offset(source, "y", problem, length)
+    return plus(problem.x_star, x), plus(problem.x_star, y)
 
 
 def _draw_start(

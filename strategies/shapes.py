@@ -186,8 +186,9 @@ FAMILIES = (
 @functools.cache
 def families_of(function: FunctionClass) -> tuple[Family, ...]:
     """The families that lie in the class, simplest first."""
+    # Steep concave stretches are all that a one-sided class adds, so it gets more of them.
     return tuple(
-        family
+        family._replace(weight=5 * family.weight) if function.one_sided and family.make is wells else family
         for family in FAMILIES
         if (family.convex or not function.convex)
         and (family.differentiable or not function.differentiable)

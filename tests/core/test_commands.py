@@ -95,6 +95,17 @@ def test_stored_evidence_verifies_after_its_folder_moves(folder, stored, tmp_pat
     assert "verified  false: counterexample" in capsys.readouterr().out
 
 
+def test_a_copied_folder_is_verified_against_its_own_method(folder, tmp_path):
+    shutil.copytree(folder, tmp_path / "copy")
+    (tmp_path / "copy" / "algorithms.py").write_text(METHOD.replace("t / 2", "t / 3"))
+    assert main(["verify", str(tmp_path / "copy" / "out.json")]) == 1
+
+
+def test_options_may_stand_between_other_arguments(capsys):
+    assert main(["worst-case", "gradient-descent", "--function", "smooth-convex", "N=1", "t=1"]) == 0
+    assert "0.1666667" in capsys.readouterr().out
+
+
 def leaves(value, path=()):
     if isinstance(value, (dict, list)):
         for key, entry in value.items() if isinstance(value, dict) else enumerate(value):

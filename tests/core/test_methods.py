@@ -97,6 +97,16 @@ def test_rounding_does_not_refute_a_linear_rate(method):
     assert check(claim, examples=50)[0].verdict == "held"
 
 
+def test_a_method_that_goes_wrong_only_late_is_caught():
+    def tires(grad, x0, t, N):
+        for k in range(N + 1):
+            yield x0
+            x0 = x0 - (t if k < 50 else t * 9 / 10) * grad(x0)
+
+    result = verdict(tires, examples=200)
+    assert result.verdict == "violated" and int(result.counterexample["values"]["N"]["exactly"]) > 50
+
+
 def test_nan_is_never_a_pass():
     def normalised(grad, x0, N):
         yield x0
