@@ -78,6 +78,9 @@ def _run(session: Session, task: Task, cases: Sequence[Case], ended: dict[str, T
         value = ended.get(task.id) or session.call(
             task.function, task.convention.call(case.values, case.most_oracle_calls)
         )
+        if value is RUNAWAY and case.endless_loop_excuse and task.id not in ended:
+            session.note(f"{task.function} never ends {case.endless_loop_excuse}. That case is not counted.")
+            continue
         runaways += value is RUNAWAY
         if isinstance(value, Trouble) and (value.fatal or runaways >= _MOST_RUNAWAYS):
             ended[task.id] = value

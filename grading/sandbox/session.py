@@ -157,15 +157,15 @@ class Session:
         except Stopped as stopped:
             self.close()
             self._skipped.append(place)
-            self._note(f"{place} was left out, because it {stopped}")
+            self.note(f"{place} was left out, because it {stopped}")
             return
         self._found, self._functions = list(map(str, found)), list(map(_tidy, functions))
         self._resident, self._has_threads = child.watchdog.usage()[1], False
         self._problems = [problem for problem in problems if isinstance(problem, dict)]
         for problem in self._problems:
-            self._note(f"Left out, because it fails: {_describe(problem)}")
+            self.note(f"Left out, because it fails: {_describe(problem)}")
 
-    def _note(self, note: str) -> None:
+    def note(self, note: str) -> None:
         if note not in self.notes and len(self.notes) < _MOST_NOTES:
             self.notes.append(note)
 

@@ -44,6 +44,10 @@ class Case(Protocol):
     def most_oracle_calls(self) -> int: ...
 
     @property
+    def endless_loop_excuse(self) -> str:
+        """Why right code may keep calling its oracles for ever on this case; mostly there is no reason."""
+
+    @property
     def setup(self) -> Sequence[str]:
         """Lines of Python that define the oracles, for the student to reproduce the case."""
 

@@ -32,6 +32,7 @@ class ProjectionCase:
     known_mistakes: Mapping[str, Callable[[Array, Any], Array]]
     checks = (FEASIBLE, NEAREST)
     most_oracle_calls = 0
+    endless_loop_excuse = ""
     setup = ()
 
     @property

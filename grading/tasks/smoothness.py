@@ -42,6 +42,7 @@ class SmoothnessCase:
     factor: float
     checks = (VALID, SMALLEST)
     most_oracle_calls = 0
+    endless_loop_excuse = ""
     setup = ()
 
     @property

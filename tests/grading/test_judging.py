@@ -81,6 +81,27 @@ def test_each_bound_can_fail(number, built_in, failures):
     assert any("theorem's bound" in findings for _, findings in failures(task, stands_still, None))
 
 
+@pytest.mark.parametrize("number", range(5))
+@pytest.mark.parametrize("size", [lambda g: abs(g[0]), lambda g: abs(g.sum())], ids=["entry", "sum"])
+def test_a_stop_that_misreads_the_gradient_is_caught(number, size, corpus, built_in, failures):
+    task = built_in.tasks[number]
+    exec(corpus.RIGHT, namespace := {})
+
+    def stops(*arguments):
+        given = dict(zip((name for name, _ in task.convention.arguments), arguments, strict=True))
+        return [given["x0"]] if size(given["grad"](given["x0"])) < 1e-9 else namespace[task.id](**given)
+
+    assert any(failures(task, stops, 0))
+
+
+def test_only_an_endless_search_is_excused_at_a_zero_gradient(grade, corpus):
+    strict = grade(corpus.edited("backtracking_descent", ") > value", ") >= value"), "backtracking_descent")
+    assert strict.total == 12
+    assert "strict test" in strict.notes[0]
+    crashes = corpus.edited("backtracking_descent", "(g @ g):", "(g @ g) + 0 / float(g @ g):")
+    assert grade(crashes, "backtracking_descent", visible_only=True).total < 4
+
+
 @pytest.mark.parametrize("name", ["clipped-gradient", "adaptive-restart", "step-carried-over", "k-plus-one"])
 def test_the_failing_input_is_code_that_reproduces_the_wrong_step(name, grade, corpus):
     fault = corpus.FAULTY[name]

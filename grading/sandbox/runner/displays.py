@@ -1,6 +1,8 @@
 """Stand-ins for plots and progress bars: they cost no time, and need not be installed."""
 
 import builtins
+import dis
+import sys
 from collections.abc import Iterator
 from types import ModuleType
 from typing import Any
@@ -11,6 +13,10 @@ PACKAGES = {"matplotlib", "mpl_toolkits", "pylab", "seaborn", "plotly", "IPython
 _PLOT_COMMANDS = (
     *("plot", "semilogx", "semilogy", "loglog", "scatter", "contour", "contourf", "figure", "subplot"),
     *("subplots", "xlabel", "ylabel", "xlim", "ylim", "title", "legend", "grid", "show", "savefig", "plt"),
+    *("axis", "axes", "axhline", "axvline", "hlines", "vlines", "xscale", "yscale", "xticks", "yticks"),
+    *("clf", "cla", "close", "gca", "gcf", "draw", "pause", "ion", "ioff", "tight_layout", "suptitle"),
+    *("annotate", "text", "arrow", "quiver", "bar", "hist", "stem", "errorbar", "fill", "fill_between"),
+    *("imshow", "pcolormesh", "colorbar", "clabel", "cm", "rc", "rcParams", "style", "subplots_adjust"),
 )
 
 
@@ -28,7 +34,11 @@ class Inert:
     def _absorb(self, *_: Any, **__: Any) -> "Inert":
         return Inert()
 
-    __call__ = __getitem__ = __setitem__ = _absorb
+    __call__ = __getitem__ = __setitem__ = __neg__ = _absorb
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _absorb
+
+    def __format__(self, _: str) -> str:
+        return ""
 
     def __enter__(self) -> "Inert":
         return self
@@ -37,7 +47,12 @@ class Inert:
         return None
 
     def __iter__(self) -> Iterator[Any]:
-        return iter([Inert()] if self._items is None else self._items)
+        if self._items is not None:
+            return iter(self._items)
+        # As many as the caller unpacks, be it `line, = plot(...)` or `low, high = ylim()`.
+        caller = sys._getframe(1)
+        operation, count = caller.f_code.co_code[caller.f_lasti : caller.f_lasti + 2]
+        return iter([Inert()] * (count if dis.opname[operation] == "UNPACK_SEQUENCE" else 1))
 
 
 class _ProgressBar(Inert):
@@ -56,7 +71,8 @@ _WITH_RESULTS: dict[str, Any] = {
     "subplots": _subplots,
     "tqdm": _ProgressBar(),
     "tqdm_notebook": _ProgressBar(),
-    "trange": lambda *bounds, **_: Inert(range(*bounds)),
+    **dict.fromkeys(("trange", "tnrange"), lambda *bounds, **_: Inert(range(*bounds))),
+    "tenumerate": lambda iterable, start=0, **_: enumerate(iterable, start),
 }
 
 

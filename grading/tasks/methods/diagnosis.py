@@ -62,4 +62,20 @@ def symptoms(compared: Comparison, part: str, rows: Array) -> list[str]:
         "The points are only nearly right: look for rounding, float32 or an added constant.": is_near,
         "The first entry is not x_0. Was x_0 changed in place after it was stored?": wrong == 0,
     }
-    return [symptom for symptom, present in signs.items() if present]
+    found = [symptom for symptom, present in signs.items() if present]
+    return found + (_wrong_size(compared, rows[wrong], wrong) if wrong and not compared.of_values else [])
+
+
+def _wrong_size(compared: Comparison, point: Array, k: int) -> list[str]:
+    """What is amiss with the step to x_k, if it is taken in the right direction."""
+    origin = compared.reference.queries[k - 1]
+    move, right = point - origin, compared.right[k] - origin
+    ratio = float(move @ right / (right @ right)) if right.any() else 0
+    if not ratio > 0 or largest(move - ratio * right) > (1 + ratio) * compared.tolerances[k]:
+        return []
+    if not compared.given.beta:
+        return ["The step has the right direction, but the wrong size."]
+    tried = "The line search ends on the wrong size: check the first size, the test and the factor."
+    if ratio < 1:
+        return ["The step is shorter than the first size that passes the test.", tried]
+    return ["The step is too long: the line search gives up early, or its test asks for too little.", tried]

@@ -24,6 +24,8 @@ class Recipe:
 
 
 AT_MINIMISER = "minimiser"
+# Not stationary, though a test for stopping that looks at one entry, or at their sum, would say so.
+BALANCED = Recipe("a gradient whose entries vanish or cancel", 3, 4, start="balanced")
 RECIPES = (
     Recipe("a single step", 2, 1),
     Recipe("one dimension", 1, 6, HYPERBOLA),
@@ -36,8 +38,9 @@ RECIPES = (
     Recipe("a nearly flat function", 2, 9, curvature=2e-4),
     Recipe("a run that converges", 2, 40, curvature=1, condition=1.3, reach=(0.45, 0.55)),
     Recipe("many dimensions", 60, 5, HYPERBOLA, condition=50),
-    Recipe("a long run", 4, 260, condition=3e3),
+    Recipe("a long run", 4, 320, condition=3e3),
 )
+INTERIOR = (BALANCED, Recipe("a start at a minimiser inside the set", 2, 3, start=AT_MINIMISER))
 LONG_STEPS = (
     Recipe("a step that overshoots", 3, 9, reach=(1.7, 1.95)),
     Recipe("a step too long to converge", 2, 7, reach=(2.1, 2.4)),
@@ -68,6 +71,9 @@ def draw(recipe: Recipe, draws: Draws) -> Instance:
     )
     away = np.array([short(entry, 4) for entry in objective.x_star + draws.vector(size, 2 * recipe.scale)])
     x0 = {AT_MINIMISER: objective.x_star, "origin": np.zeros(size)}.get(recipe.start, away)
+    if recipe.start == BALANCED.start:
+        objective = replace(objective, weights=objective.weights[[0, 1, 1]], mirror=None)
+        x0 = np.round(objective.x_star + draws.number(1, 3) * np.array([0, 1, -1]), 8)
     t = 1 / L if recipe.reach == (1, 1) else short(draws.number(*recipe.reach) / L)
     return Instance(recipe.about, objective, x0, recipe.N, t)
 
@@ -84,6 +90,12 @@ def constrain(instance: Instance, recipe: Recipe, number: int, draws: Draws) -> 
     x0 = x_star if recipe.start == AT_MINIMISER else constraint.project(instance.x0)
     objective = replace(instance.objective, x_star=x_star, tilt=tilt)
     return replace(instance, objective=objective, x0=x0, constraint=constraint)
+
+
+def enclose(instance: Instance) -> Instance:
+    """The instance on a ball so wide that the gradient vanishes at the minimiser over it."""
+    reach = np.linalg.norm(instance.x0) + np.linalg.norm(instance.objective.x_star)
+    return replace(instance, constraint=Ball(short(2 * float(reach))))
 
 
 def smallest() -> Iterator[Instance]:

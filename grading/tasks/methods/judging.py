@@ -39,6 +39,13 @@ class MethodCase:
     def about(self) -> str:
         return self.instance.about
 
+    @property
+    def endless_loop_excuse(self) -> str:
+        # Textbooks write Armijo's test both with < and with <=. They differ only at this exact tie.
+        if self.given.beta and not self.reference.gradients.any() and "tol" not in self.convention.roles:
+            return "where the gradient is exactly zero, as a line search with a strict test does"
+        return ""
+
     def judge(self, value: Any) -> dict[str, Finding]:
         try:
             parts = unpack(value, self.convention, len(self.given.x0))

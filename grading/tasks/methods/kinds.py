@@ -10,14 +10,21 @@ from ratecheck.grading.tasks.draws import Draws, short
 from ratecheck.grading.tasks.kind import Kind
 from ratecheck.grading.tasks.methods import guarantees, instances, mistakes, rules
 from ratecheck.grading.tasks.methods.cases import Method
-from ratecheck.grading.tasks.methods.instances import LONG_STEPS, RECIPES, Instance, Recipe
+from ratecheck.grading.tasks.methods.instances import (
+    BALANCED,
+    INTERIOR,
+    LONG_STEPS,
+    RECIPES,
+    Instance,
+    Recipe,
+)
 from ratecheck.grading.tasks.methods.results import expected_form
 from ratecheck.grading.tasks.objectives import KINKED, LOSSES, QUADRATIC
 
 
 def _smooth(draws: Draws, hidden: bool, recipes: tuple[Recipe, ...] = RECIPES) -> Iterator[Instance]:
     yield from () if hidden else instances.smallest()
-    for recipe in recipes:
+    for recipe in (*recipes, BALANCED):
         yield instances.draw(recipe, draws.branch(recipe.about))
 
 
@@ -26,6 +33,8 @@ def _constrained(draws: Draws, hidden: bool) -> Iterator[Instance]:
     for number, recipe in enumerate(RECIPES + LONG_STEPS):
         own = draws.branch(recipe.about)
         yield instances.constrain(instances.draw(recipe, own), recipe, number + 1, own)
+    for recipe in INTERIOR:
+        yield instances.enclose(instances.draw(recipe, draws.branch(recipe.about)))
 
 
 def _line_searches(draws: Draws, hidden: bool) -> Iterator[Instance]:
@@ -35,7 +44,7 @@ def _line_searches(draws: Draws, hidden: bool) -> Iterator[Instance]:
 
     for instance in () if hidden else instances.smallest():
         yield searched(instance, 4, 0.25, 0.4)
-    for recipe in RECIPES:
+    for recipe in (*RECIPES, BALANCED):
         own = draws.branch(recipe.about)
         instance = instances.draw(replace(recipe, N=min(recipe.N, 130)), own)
         reach = own.number(*((0.45, 0.55) if recipe.N == 40 else (2.2, 3) if recipe.N > 40 else (3, 12)))
@@ -66,11 +75,10 @@ def _strongly_convex(draws: Draws, hidden: bool) -> Iterator[Instance]:
     for instance in () if hidden else instances.smallest():
         objective = replace(instance.objective, profile=KINKED, weights=np.full(len(instance.x0), 3.0))
         yield replace(instance, objective=objective, parameters={"mu": 2.5})
-    for recipe in RECIPES:
+    for recipe in (*RECIPES, BALANCED):
         own, converges = draws.branch(recipe.about), recipe.N == 40
-        shaped = replace(
-            recipe, profile=QUADRATIC if converges else KINKED, condition=min(recipe.condition, 2)
-        )
+        profile = QUADRATIC if converges or recipe is BALANCED else KINKED
+        shaped = replace(recipe, profile=profile, condition=min(recipe.condition, 2))
         instance = instances.draw(shaped, own)
         slack = own.number(2.1, 2.4) if converges else own.number(1.05, 1.4)
         yield replace(instance, parameters={"mu": short(instance.objective.weights.min() / slack)})

@@ -136,6 +136,12 @@ BACKTRACKING: dict[str, Rule] = {
     "The constant of the test and the shrinking factor are swapped.": lambda given: backtracking(
         replace(given, alpha=given.beta, beta=given.alpha)
     ),
+    "The search starts from 1; start it from the initial size that you are given.": _with_step(
+        lambda given, k: 1, backtracking
+    ),
+    "The test has 1/2 in place of the constant that you are given.": lambda given: backtracking(
+        replace(given, alpha=0.5)
+    ),
     "The step is always halved; shrink it by the factor that you are given.": lambda given: backtracking(
         replace(given, beta=0.5)
     ),
