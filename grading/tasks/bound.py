@@ -20,6 +20,7 @@ class BoundCase:
     about = "the stated formula"
     checks = (TRUE, TIGHT)
     most_oracle_calls = 0
+    endless_loop_excuse = ""
     setup = ()
 
     @property

@@ -34,7 +34,7 @@ def _shapes(draws: Draws) -> Iterator[tuple[str, Array, float]]:
     yield "small numbers", draws.vector(4, 1e-4), 1e-4
     yield "many dimensions", draws.vector(150), 1
     yield "many dimensions", draws.positive(150, 0.01), 0.1
-    yield "entries that add up to zero", np.kron(draws.vector(2, 2), [1, -1]), 1
+    yield "entries that add up to zero", np.repeat(draws.vector(2, 2), 2) * [1, -1, 1, -1], 1
 
 
 def _balls(draws: Draws, make: Callable[[float], ConvexSet], order: int) -> Iterator[Input]:

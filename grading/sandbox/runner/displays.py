@@ -3,7 +3,7 @@
 import builtins
 import dis
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import ModuleType
 from typing import Any
 
@@ -23,7 +23,7 @@ _PLOT_COMMANDS = (
 class Inert:
     """Accepts whatever is done to a figure or a progress bar."""
 
-    def __init__(self, items: Any = None) -> None:
+    def __init__(self, items: Iterable[Any] | None = None) -> None:
         self._items = items
 
     def __getattr__(self, name: str) -> Any:
