@@ -19,7 +19,7 @@ def digest(assignment, seed):
 
 def test_the_cases_are_the_same_on_every_machine(built_in):
     # A change here changes students' grades: it belongs in a new release, never in the middle of a course.
-    assert (digest(built_in, None), digest(built_in, 0)) == ("1f55a59d3c14", "af932666b20e")
+    assert (digest(built_in, None), digest(built_in, 0)) == ("49fb93e874ec", "ff794091ebd2")
 
 
 def test_the_seed_changes_the_hidden_cases(built_in):

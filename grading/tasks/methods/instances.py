@@ -38,9 +38,13 @@ RECIPES = (
     Recipe("a nearly flat function", 2, 9, curvature=2e-4),
     Recipe("a run that converges", 2, 40, curvature=1, condition=1.3, reach=(0.45, 0.55)),
     Recipe("many dimensions", 60, 5, HYPERBOLA, condition=50),
-    Recipe("a long run", 4, 320, condition=3e3),
+    Recipe("a long run", 4, 260, condition=3e3),
 )
-INTERIOR = (BALANCED, Recipe("a start at a minimiser inside the set", 2, 3, start=AT_MINIMISER))
+INTERIOR = (
+    BALANCED,
+    Recipe("a start at a minimiser inside the set", 2, 3, start=AT_MINIMISER),
+    Recipe("a run that converges inside the set", 2, 24, curvature=1, condition=1.3, reach=(0.45, 0.55)),
+)
 LONG_STEPS = (
     Recipe("a step that overshoots", 3, 9, reach=(1.7, 1.95)),
     Recipe("a step too long to converge", 2, 7, reach=(2.1, 2.4)),

@@ -28,6 +28,12 @@ def _smooth(draws: Draws, hidden: bool, recipes: tuple[Recipe, ...] = RECIPES) -
         yield instances.draw(recipe, draws.branch(recipe.about))
 
 
+def _accelerated(draws: Draws, hidden: bool) -> Iterator[Instance]:
+    """The long run goes on until the momentum has passed 0.99, where people cap it."""
+    for instance in _smooth(draws, hidden):
+        yield replace(instance, N=320) if instance.N > 100 else instance
+
+
 def _constrained(draws: Draws, hidden: bool) -> Iterator[Instance]:
     yield from () if hidden else instances.smallest_constrained()
     for number, recipe in enumerate(RECIPES + LONG_STEPS):
@@ -177,7 +183,7 @@ KINDS = {
             "`x_(k+1) = y_k - {step} grad f(y_k)`, then `theta_(k+1) = (1 + sqrt(1 + 4 theta_k^2))/2` and "
             "`y_(k+1) = x_(k+1) + ((theta_k - 1)/theta_(k+1)) (x_(k+1) - x_k)`."
         ),
-        Method(rules.nesterov, _smooth, guarantees.nesterov, mistakes.NESTEROV).cases,
+        Method(rules.nesterov, _accelerated, guarantees.nesterov, mistakes.NESTEROV).cases,
         _OPTIONS,
         _EXTRA_ROLES,
     ),
