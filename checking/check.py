@@ -83,7 +83,7 @@ def _filled(blank: Result, statement: Statement, searched: Searched) -> Result:
         notes.append(f"Only {trials.examples} distinct instances met the hypotheses.")
     if violation and not violation.exact:
         notes.append(
-            "The method cannot run on exact numbers, so it ran in floats and its rounding was allowed for."
+            "This run could not be followed in exact numbers, so the method ran in floats, allowing for rounding."
         )
     closest = trials.closest()
     # A program fixes f_star at 0, so it finds shares even in a claim whose sides can be negative.

@@ -18,7 +18,7 @@ from ratecheck.strategies.grids import Grid, Kind
 from ratecheck.strategies.source import Source, Tape
 
 _STARTS = 8
-_FAR = 200  # steps
+_LONG, _FAR = (11, 15, 23, 31), 200  # steps
 _NEAR, _EXTRA_ROUNDS = 0.1, 12
 _LARGEST_SIZE, _LARGEST_ODDS = 1e9, 1e12
 _SMALL = {
@@ -170,6 +170,18 @@ def climb(trials: Trials, work: float, *, persist: bool = False) -> None:
         _race(trials, relation, moderate + others, share, moderate=False)
         for start in moderate if persist else ():
             _persist(_Climber(trials, relation, start, moderate=False), share)
+
+
+def climb_long(trials: Trials, work: float) -> None:
+    """Start afresh at horizons of some tens. Short runs always score better at first, and would crowd these out."""
+    limit, found = trials.work + work / 2, []
+    while trials.work < limit and trials.violation is None:
+        horizon = {"N": (grids.COUNT, fmpq(trials.random.choice(_LONG)))}
+        found.append(trials.attempt(_ModerateSource(trials.random.randrange, horizon)))
+    for relation in range(len(trials.leaders)):
+        ranked = sorted(filter(None, found), key=lambda trial: -trial.score(relation))
+        starts = [trial for trial in ranked if not trial.readings[relation].close][:3]
+        _race(trials, relation, starts, work / 2 / len(trials.leaders), moderate=True)
 
 
 def climb_far(trials: Trials, work: float) -> None:

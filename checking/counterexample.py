@@ -9,6 +9,7 @@ from ratecheck.checking.confirm import Finding
 from ratecheck.claims.expressions import head
 from ratecheck.claims.statement import Statement
 from ratecheck.problems.exact import Exact, precision
+from ratecheck.problems.interpolants import Envelope
 from ratecheck.problems.separable import Quadratic
 
 
@@ -46,7 +47,6 @@ def size(finding: Finding) -> tuple[bool, int, int]:
     """Orders counterexamples from the most to the least convincing and readable."""
     instance = finding.instance
     digits = sum(map(str.isdigit, str(instance.as_dict())))
-    awkward = (
-        0 if isinstance(instance.problem.shape, Quadratic) else 60 if instance.problem.shape.blur() else 10
-    )
+    shape = instance.problem.shape
+    awkward = 0 if isinstance(shape, Quadratic) else 60 if shape.blur() or isinstance(shape, Envelope) else 10
     return not finding.exact, instance.problem.dimension, digits + instance.horizon + awkward

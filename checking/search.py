@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratecheck.checking.climb import climb, climb_far
+from ratecheck.checking.climb import climb, climb_far, climb_long
 from ratecheck.checking.confirm import Finding
 from ratecheck.checking.counterexample import size
 from ratecheck.checking.generate import generate
@@ -17,8 +17,8 @@ from ratecheck.claims.statement import Statement
 from ratecheck.strategies.blueprints import plain_choices
 
 # In oracle calls for each example asked for. Where no program finds the worst case, climbing has to.
-_CLIMB, _CLIMB_ALONE, _CLIMB_FAR = 20, 40, 100
-_RUN_FACTOR = 4  # a run on any function of a class has many more choices to tune than a few points have
+_CLIMB, _CLIMB_ALONE, _CLIMB_LONG, _CLIMB_FAR = 20, 40, 100, 100
+_RUN_FACTOR = 3  # a run on any function of a class has many more choices to tune than a few points have
 _EXACT_CHECKS, _EXACT_WORK = 8, 400
 _SECOND_LOOKS = ((1, True, 3000), (1, False, 10_000), (2, True, 4000), (2, False, 20_000))
 _BLACKBOARD = 36  # digits for each dimension
@@ -46,6 +46,8 @@ def search(statement: Statement, *, seed: int, examples: int, second_look: bool 
             function = statement.setting.function
             is_run = statement.setting.method and function and not function.is_construction
             climb(trials, _CLIMB_ALONE * effort * (_RUN_FACTOR if is_run else 1), persist=True)
+            if is_run:
+                climb_long(trials, _CLIMB_LONG * effort)
             _settle_close_calls(trials)
         method = statement.setting.method
         if method and not method.is_built_in and not (exploration and exploration.violation):

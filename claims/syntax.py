@@ -4,6 +4,7 @@ Python's own parser would turn 0.1 into a float, and can neither read `2L` or `â
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ratecheck.claims import limits
@@ -67,6 +68,9 @@ class _Parser:
             return self.error(
                 f"'{self.next.text}' is not in the language; use min or max of the two margins."
             )
+        earlier = [token.text for token in self.tokens[: self.position]]
+        if self.next.text == "," and any(a == "in" and b in ("(", "[") for a, b in pairwise(earlier)):
+            return self.error("write an interval as 0 < t <= 1, and whole numbers as N in range(1, 4).")
         if self.next.text == "," and self.depth == 0:
             return self.error("a stray comma. Write decimals with a point, and one relation to a string.")
         found = "the end of the formula" if self.next.kind == "end" else f"'{self.next.text}'"

@@ -80,8 +80,19 @@ class Envelope(Shape, kind="smoothed-max-affine"):
             slope = weights @ rows[active]
             return weights @ heights[active] - slope @ slope / (2 * curvature), slope, active
 
+        def hessian(x: Array, v: Array) -> Any:
+            """The curvature acts across the ridges between the active pieces, and nowhere else."""
+            active = both(_rationals(midpoint_and_radius(x)[0]) if numbers.is_exact else x)[2]
+            edges: list[Array] = []
+            for edge in rows[active[1:]] - rows[active[0]]:
+                edges.append(edge - sum(e * ((e @ edge) / (e @ e)) for e in edges))
+            across = (
+                numbers.array(e) * (numbers.array(e * curvature / (e @ e)) @ v) for e in edges if any(e)
+            )
+            return sum(across, v * 0)
+
         if not numbers.is_exact:
-            return Oracles(lambda x: both(x)[0], lambda x: both(x)[1])
+            return Oracles(lambda x: both(x)[0], lambda x: both(x)[1], hessian)
 
         def value(x: Array) -> Scalar:
             middle, radius = midpoint_and_radius(x)
@@ -102,7 +113,7 @@ class Envelope(Shape, kind="smoothed-max-affine"):
                 [Exact(entry).widened((radius * curvature).upper()) for entry in slope], dtype=object
             )
 
-        return Oracles(value, gradient)
+        return Oracles(value, gradient, hessian)
 
     def describe(self) -> str:
         return f"the Moreau envelope of a maximum of {len(self.rows) + 1} affine functions"

@@ -34,6 +34,8 @@ def progress(total: int, label: str) -> Iterator[Any]:
 
 
 def headline(result: Result, width: int = 0) -> Text:
+    if result.error:
+        return Text.assemble((f"{'unusable':<12} ", "bold red"), result.id)
     colour = "green" if result.as_expected else "yellow" if result.verdict == "inconclusive" else "red"
     facts = [f"{result.examples} examples"] if result.verdict != "violated" else []
     if result.verdict == "held" and result.tightness is not None:

@@ -49,7 +49,12 @@ def _at_least(value: Exact) -> Rational:
 
 
 def draw_blueprint(
-    source: Source, setting: Setting, dimension: int, length: Rational, constants: Mapping[str, Rational]
+    source: Source,
+    setting: Setting,
+    dimension: int,
+    length: Rational,
+    constants: Mapping[str, Rational],
+    horizon: int = 1,
 ) -> Blueprint:
     """A problem with the given L, mu and B, whose features are about `length` from its minimiser."""
     function = setting.function
@@ -67,7 +72,7 @@ def draw_blueprint(
     mirrors = []
     if dress == _ROTATED and dimension > 1 and norm == EUCLIDEAN:
         mirrors = [source.scatter(f"mirror {i}", dimension) for i in range(min(dimension - 1, 2))]
-    shape = draw_shape(Request(source, dimension, length, function))
+    shape = draw_shape(Request(source, dimension, length, function, horizon))
     bare = Blueprint(
         shape, x_star, mirrors=tuple(filter(any, mirrors)), region=region, norm=norm, **constants
     )

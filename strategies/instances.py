@@ -17,6 +17,7 @@ from ratecheck.claims.rough_scene import RoughScene
 from ratecheck.claims.statement import Statement
 from ratecheck.claims.vocabulary import CONSTANTS, POINTS
 from ratecheck.problems.blueprint import Blueprint
+from ratecheck.problems.classes import CLASSES, FunctionClass
 from ratecheck.problems.exact import Rational
 from ratecheck.problems.rationals import Vector, plus, scaled, unit_near, zeros
 from ratecheck.problems.separable import Quadratic
@@ -64,6 +65,18 @@ def _draw_early(source: Source, statement: Statement, plan: Plan) -> dict[str, R
     return early
 
 
+def _construction(source: Source, statement: Statement, early: dict[str, Rational]) -> FunctionClass | None:
+    """The class's hard function, if it is one. Now and then a wider class borrows it: it is hard for any method."""
+    setting, function = statement.setting, statement.setting.function
+    if function is None or function.is_construction:
+        return function
+    hard = CLASSES.get(f"hard-{function.name}")
+    fits = not (setting.has_set or setting.any_norm or "R" in early or "dim" in statement.names)
+    if hard is None or not fits or not 1 <= early.get("N", 0) <= _HARD_HORIZON:
+        return None
+    return source.pick("construction", (None, hard), (15, 1))
+
+
 def _draw_rest(
     source: Source, statement: Statement, plan: Plan, early: dict[str, Rational], length: Rational
 ) -> Instance:
@@ -71,18 +84,20 @@ def _draw_rest(
     constants = {name: early[name] for name in CONSTANTS if name in early}
     scalars = {"N": early["N"]} if "N" in early else {}
     points: dict[str, Vector] = {}
-    if function and function.hard:
-        if not any("N" in relation.names and len(relation.names) == 1 for relation in statement.hypotheses):
+    hard = _construction(source, statement, early)
+    if hard is not None and hard.hard is not None:
+        if hard is function and not any(relation.names == {"N"} for relation in statement.hypotheses):
             scalars["N"] = fmpq((int(early["N"]) - 1) % _HARD_HORIZON + 1)
         horizon = int(scalars["N"])
         if 2 * horizon + 1 > limits.DIMENSION:
             raise NoRoom
-        points["x0"] = scaled(
-            source.scatter("x0", len(function.hard(horizon).minimiser)), length * source.pick("moved", (0, 1))
-        )
-        problem = function.construct(points["x0"], horizon, early[function.constants[0]], length)
+        x0 = source.scatter("x0", len(hard.hard(horizon).minimiser))
+        points["x0"] = scaled(x0, length * source.pick("moved", (0, 1)))
+        problem = hard.construct(points["x0"], horizon, early[hard.constants[0]], length)
     else:
-        problem = draw_blueprint(source, setting, int(early["dim"]), length, constants)
+        problem = draw_blueprint(
+            source, setting, int(early["dim"]), length, constants, int(scalars.get("N", 1))
+        )
         if setting.method and statement.start is None:
             points["x0"] = _draw_start(
                 source, problem, length, early.get("R"), inside=not setting.starts_anywhere

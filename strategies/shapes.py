@@ -8,6 +8,7 @@ from flint import fmpq
 
 from ratecheck.problems.classes import FunctionClass
 from ratecheck.problems.exact import Rational
+from ratecheck.problems.interpolants import Envelope
 from ratecheck.problems.piecewise import Piecewise, Radial, Ray, stays_above_zero
 from ratecheck.problems.rationals import Matrix, Vector, dot, plus, scaled, unit_near, zeros
 from ratecheck.problems.ridge import LeastSquares, Logistic, LogSumExp, MaxAffine
@@ -17,6 +18,7 @@ from ratecheck.strategies import grids
 from ratecheck.strategies.source import Source
 
 _0, _1 = fmpq(0), fmpq(1)
+_MOST_TEETH = 20
 _PLAIN: Ray = ((_0, _0, _1),)
 
 
@@ -25,6 +27,7 @@ class Request(NamedTuple):
     dimension: int
     length: Rational  # the scale on which the shape should have its features
     function: FunctionClass
+    horizon: int = 1
 
     def weights(self) -> Vector:
         return (_1, *self.source.vector("weight", self.dimension - 1, grids.SHARE, grids.SHARE))
@@ -141,6 +144,27 @@ def cone(request: Request) -> Shape:
     return Radial(_convex_ray(request, "radius", kinked=True), request.tie(), heading)
 
 
+def rounded_maximum(request: Request) -> Shape:
+    """Its gradient can turn from step to step, which that of a separable or radial function cannot."""
+    source, length = request.source, request.length
+    rows = tuple(scaled(row, length / 2) for row in request.rows((1, 2, 3)))
+    return Envelope(
+        rows, tuple(length**2 * source(f"drop {i}", grids.SIZE_OR_ZERO) / 4 for i in range(len(rows))), _1
+    )
+
+
+def staircase(request: Request) -> Shape:
+    """The slope returns to one value at each of N even steps, and dips between them to gain the least."""
+    teeth = max(1, min(request.horizon, _MOST_TEETH))
+    width = request.length / (teeth + 1)
+    dip = width * request.source("dip", grids.MOSTLY_ONE) / 2
+    pieces = {_0: _1}
+    for tooth in range(1, teeth + 1):
+        pieces |= {tooth * width: -_1, tooth * width + dip: _1, tooth * width + 2 * dip: _0}
+    ray = tuple((start, _0, bend) for start, bend in sorted(pieces.items()))
+    return Piecewise(request.weights(), ((ray, ray),), _0)
+
+
 def max_affine(request: Request) -> Shape:
     source, length = request.source, request.length
     rows = (*(scaled(row, length) for row in request.rows((1, 2, 3, 4))), zeros(request.dimension))
@@ -180,6 +204,8 @@ FAMILIES = (
     Family(cosine, 2, convex=False, lipschitz=False),
     Family(logistic),
     Family(log_sum_exp),
+    Family(staircase, 2, convex=False, lipschitz=False),
+    Family(rounded_maximum),
 )
 
 

@@ -197,5 +197,7 @@ def _notes(search: _Search) -> Iterator[str]:
             return
     if not survey.samples and (large := next((why for why in refusals if isinstance(why, TooLarge)), None)):
         yield f"The worst case was not computed: it {large}."
+    elif not survey.samples and refusals and not search.violation:
+        yield f"No program gives the worst case of this claim, since it {refusals[0]}. The verdict rests on the search."
     elif survey.samples and not any(sample.is_decided for sample in survey.samples):
         yield "The solver could not compute the worst case accurately, so the verdict rests on the search."

@@ -19,6 +19,7 @@ Visit: TypeAlias = Generator[Sample, None, Sample | None]
 # Steps in N, counted from its least value.
 _WIDE, _MIDDLE, _LADDER = 2, 5, (9, 15, 25, 39, 63, 99)
 _FAR = 40
+_CASES = frozenset({"when", "min", "max", "abs", "floor", "ceil", "sin", "cos"})
 _CHEAP = 2.5  # the cost of a sample that the budget is meant for
 _CLOSE = 0.6  # the share from which a peak between two grid points is worth looking for
 _SAME = 2e-6
@@ -56,6 +57,7 @@ class Route:
             self.allowed = 0.7
             yield from self._again_further_on()
             yield from self._ladder()
+            yield from self._between_rungs()
 
     @property
     def _used(self) -> float:
@@ -238,6 +240,16 @@ class Route:
     def _promise(self, sample: Sample) -> float:
         outlook = round(self._outlook(sample), 3)
         return outlook if self._is_plain(sample) else outlook - (0.0005 if outlook > 1 else 0.05)
+
+    def _between_rungs(self) -> Iterator[Sample]:
+        """A user's method, or a bound with cases, can go wrong at an N that the ladder skips."""
+        statement, best = self.survey.statement, self._best(_MIDDLE)
+        method = statement.setting.method
+        has_cases = statement.conclusions[self.survey.place].calls & _CASES
+        if best and _share(best[0]) > _CLOSE and (has_cases or (method and not method.is_built_in)):
+            self.allowed = self._used + 3.0
+            for step in range(_LADDER[0] + 1, _LADDER[2]):
+                yield from self._visit(self.showcase(), step)
 
     def _ladder(self) -> Iterator[Sample]:
         """The most promising point climbs first, as far as it stays close. The others follow while there is time."""

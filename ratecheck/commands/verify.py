@@ -18,7 +18,7 @@ def register(subparsers: Subparsers) -> argparse.ArgumentParser:
 
 def run(arguments: argparse.Namespace) -> int:
     from ratecheck.checking.stored import read_results
-    from ratecheck.checking.verify import Check, verify
+    from ratecheck.checking.verify import Check, stored_claim, verify
     from ratecheck.claims.claim import MATHEMATICS
     from ratecheck.theorems import catalogue
 
@@ -43,6 +43,9 @@ def run(arguments: argparse.Namespace) -> int:
             )
             in_floats = result.counterexample and not result.counterexample["exact"]
             print(f"verified  {result.id}: {evidence}{' (the method ran in floats)' if in_floats else ''}")
+            if is_own_method:
+                claim = stored_claim(result, arguments.results.parent)
+                print(f"          with the method in {(claim.file or Path()).parent / str(claim.method)}")
         accepted, rejected = accepted + len(checks) - failures, rejected + failures
     print(
         f"{accepted} verified, {rejected} rejected." if accepted + rejected else "There is nothing to verify."

@@ -56,6 +56,7 @@ def test_the_draws_cover_every_family_set_and_scale():
         "least-squares",
         "logistic",
         "log-sum-exp",
+        "smoothed-max-affine",
     }
     assert {b.region.kind for b in blueprints} == {
         "ball",
@@ -115,6 +116,8 @@ def test_oracles_agree_with_sympy(function):
     compared = Counter()
     for instance in filter(moderate, instances(70, function=function, set="closed-convex", where="dim <= 2")):
         blueprint, problem = instance.problem, Problem(instance.problem)
+        if blueprint.shape.kind == "smoothed-max-affine" and blueprint.dimension > 1:
+            continue  # it has no formula there, and is held against differences instead
         symbols = sympy.symbols(f"x:{blueprint.dimension}", real=True)
         # An irrational nudge keeps the point off every kink.
         x, v = (
@@ -141,6 +144,20 @@ def test_oracles_agree_with_sympy(function):
             )
         compared[blueprint.shape.kind] += 1
     assert len(compared) >= 6
+
+
+def test_a_rounded_maximum_agrees_with_its_differences():
+    drawn = instances(400, function="smooth-convex", where=["2 <= dim <= 3", "L == 1"])
+    rounded = [i for i in filter(moderate, drawn) if i.problem.shape.kind == "smoothed-max-affine"]
+    assert len(rounded) >= 8
+    for instance in rounded:
+        problem, v, h = Problem(instance.problem), FLOATS.array(instance.points["y"]), 1e-6
+        x = FLOATS.array(instance.points["x"]) + 0.01 * np.array([np.e, np.pi, np.sqrt(2)])[: len(v)]
+        assert (problem.f(x + h * v) - problem.f(x - h * v)) / (2 * h) == pytest.approx(
+            problem.grad(x) @ v, rel=1e-4, abs=1e-4
+        )
+        bend = (problem.grad(x + h * v) - problem.grad(x - h * v)) / (2 * h)
+        assert bend == pytest.approx(problem.hess(x, v), abs=1e-5)
 
 
 def solver_constraints(region, dimension):

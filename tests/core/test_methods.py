@@ -107,6 +107,20 @@ def test_a_method_that_goes_wrong_only_late_is_caught():
     assert result.verdict == "violated" and int(result.counterexample["values"]["N"]["exactly"]) > 50
 
 
+def test_an_adaptive_method_meets_the_function_that_is_hard_for_all():
+    def normalised(grad, x0, R, N):
+        for _ in range(N + 1):
+            yield x0
+            g = grad(x0)
+            x0 = x0 - R / np.sqrt(N + 1) * g / np.linalg.norm(g) if any(g) else x0
+
+    holds = "min(f(x[k]) for k in range(N + 1)) - f_star <= 0.99*B*R/sqrt(N + 1)"
+    assert (
+        check(Claim(function="lipschitz-convex", method=normalised, where="N >= 3", holds=holds))[0].verdict
+        == "violated"
+    )
+
+
 def test_nan_is_never_a_pass():
     def normalised(grad, x0, N):
         yield x0

@@ -50,6 +50,10 @@ TIGHT = {
         },
         "beta/L <= {}*step[N - 1]",
     ),
+    "stationarity": (
+        {**GD, "function": "smooth", "where": ["t == 1/L", "N >= 3"]},
+        "min(norm(grad(x[k]))**2 for k in range(N + 1)) <= {}*4*L*(f(x[0]) - f_star) / (3*N + 2)",
+    ),
     "dual norm": (
         {"function": "smooth-convex", "norm": "any"},
         "dual_norm(grad(x) - grad(y))**2 <= {}*L*dot(grad(x) - grad(y), x - y)",
