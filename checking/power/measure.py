@@ -63,7 +63,7 @@ def mutants_of(claim: Claim, tightness: float | None) -> Iterator[tuple[Change, 
 def _edited(claim: Claim, **fields: Any) -> Claim:
     """The method's file is not read again: on a cluster, the function has come without it."""
     method = claim.statement.setting.method
-    mutant = dataclasses.replace(claim, method=method and method.function, **fields)
+    mutant = dataclasses.replace(claim, method=method.function if method else None, **fields)
     object.__setattr__(mutant, "method", claim.method)
     return mutant
 
