@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, HypothesisException, Unsatisfiable
 
-from ratecheck.checking.climb import mutated
+from ratecheck.checking.moves import mutated
 from ratecheck.checking.trials import Trials
 from ratecheck.strategies.source import Source, drawing
 
