@@ -23,6 +23,7 @@ from ratecheck.problems.norms import EUCLIDEAN
 from ratecheck.problems.records import require
 
 PRECISIONS = (256, 2048)  # bits
+ENDLESS = "the method does not finish in exact numbers"
 
 
 class Outcome(enum.Enum):
@@ -98,7 +99,7 @@ def confirm(statement: Statement, instance: Instance) -> Finding:
     except NotApplicable:
         return Finding(Outcome.OUTSIDE, instance, reason="a step size is asked for at a stationary point")
     except TooLong:
-        return Finding(Outcome.UNSETTLED, instance, reason="the exact run does not finish")
+        return Finding(Outcome.UNSETTLED, instance, reason=ENDLESS)
     except Undecided as error:
         return Finding(Outcome.UNSETTLED, instance, reason=str(error))
     except ArithmeticError as error:

@@ -5,7 +5,7 @@ import random
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ratecheck.checking.confirm import Finding, Outcome, confirm
+from ratecheck.checking.confirm import ENDLESS, Finding, Outcome, confirm
 from ratecheck.checking.counterexample import size
 from ratecheck.checking.reading import Reading, read
 from ratecheck.claims import limits
@@ -19,6 +19,7 @@ from ratecheck.strategies.source import Source, Tape
 
 SPREAD_BINS = 20
 _CLOUD = 60
+_SMALL_RUN, _ENDLESS_TRIES = 4, 10
 _CLOSE_KEPT = 60
 _DRAW_WORK = 20  # drawing and reading an instance takes about as long as this many oracle calls
 
@@ -72,6 +73,7 @@ class Trials:
         self._pinned = pinned or {}
         self.statement, self.random = statement, random.Random(seed)
         self.examples = self.refinements = self.too_long = self.work = 0
+        self._endless = 0
         self.violation: Trial | None = None
         self.unsettled: Finding | None = None
         self.shares = [Shares() for _ in statement.conclusions]
@@ -114,7 +116,12 @@ class Trials:
 
     def settle(self, instance: Instance, *, suspected: bool = True) -> Finding:
         """Run the instance exactly. If that fails on one that was `suspected`, the claim cannot pass."""
+        is_large = instance.horizon * instance.problem.dimension > _SMALL_RUN
+        if self._endless > _ENDLESS_TRIES or (self._endless and is_large):
+            # The claim cannot pass any more, and each such run uses up all its oracle calls.
+            return Finding(Outcome.UNSETTLED, instance, reason=ENDLESS)
         finding = confirm(self.statement, instance)
+        self._endless += suspected and finding.reason == ENDLESS
         self.work += 4 * (_DRAW_WORK + instance.horizon * instance.problem.dimension)
         if (
             suspected

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from flint import arb, ctx, fmpq
 
 from ratecheck.problems.arithmetic import Arithmetic, Array, Scalar
-from ratecheck.problems.exact import Exact, Undecided
+from ratecheck.problems.exact import ZERO, Exact, Undecided
 
 _EXPANSIONS = 400
 _FLOAT_ROUNDS = 200
@@ -61,9 +61,14 @@ def _enclosed_root(slope: Callable[[Exact], Exact]) -> Exact:
 
     width = fmpq(1, 2) ** (ctx.prec - 8)
     root = Exact(_root(estimate, fmpq(0), fmpq(1), width, 4 * ctx.prec))
-    if slope(root).rational == 0:
+    left_over = slope(root)
+    if left_over.rational == 0:
         return root
-    for margin in itertools.takewhile(lambda share: share < 1, (width * 16**n for n in itertools.count())):
+    # The root is about as uncertain as the slope there, so the enclosure starts from that.
+    width = max(
+        width, Exact(enclosure=(left_over.ball.rad() / slope(ZERO).ball.abs_upper()).upper()).midpoint()
+    )
+    for margin in itertools.takewhile(lambda share: share < 1, (width * 4**n for n in itertools.count(1))):
         reach = root * margin
         if slope(root - reach).ball < 0 < slope(root + reach).ball:
             return root.widened(reach.ball.upper())

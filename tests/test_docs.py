@@ -1,4 +1,4 @@
-"""The manual's examples, run page by page in an empty folder.
+"""The manual's examples, run page by page in a folder that holds only a copy of `examples/`.
 
 A block that starts with `# file: NAME` is written to that file. The `$` lines of `console` blocks run in
 order, and `# exit 1` after one says that it should fail. Last, the other `python` blocks run as one script.
@@ -6,6 +6,7 @@ order, and `# exit 1` after one says that it should fail. Last, the other `pytho
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -28,6 +29,7 @@ def runnable(page):
 def test_examples_run(page, tmp_path):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     environment.pop("PYTEST_CURRENT_TEST", None)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     script = []
 
     def run(command, status=0):

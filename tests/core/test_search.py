@@ -125,6 +125,20 @@ def test_tightness_is_null_where_a_share_has_no_meaning():
     assert one(0, 50, function="convex", holds="f(y) >= f(x) + dot(grad(x), y - x)").tightness is None
 
 
+def test_a_line_search_that_only_rounding_ends_is_given_up_on():
+    where = ["t_init == 1", "alpha == 2", "beta == 1/2"]
+    result = one(
+        0,
+        50,
+        function="smooth-convex",
+        method="backtracking-strict",
+        where=where,
+        holds="step[N - 1] >= min(1, beta/L)",
+    )
+    assert result.verdict == "inconclusive"
+    assert "does not finish" in result.notes[0]
+
+
 def test_overflow_is_settled_exactly():
     diverging = {**STRONG, "where": ["t == 1e9/L", "mu == L", "40 <= N <= 41", "dim == 1", "R > 0"]}
     assert one(0, 20, **diverging, holds="norm(x[N] - x_star) >= R").verdict == "held"

@@ -207,9 +207,12 @@ def test_a_violation_that_cannot_be_confirmed_is_unsettled(monkeypatch):
         GD | {"where": "t == 1/L", "holds": "step[0] <= 1/L"},
     ],
 )
-def test_what_is_no_semidefinite_program_is_passed_over_in_silence(fields):
+def test_what_is_no_semidefinite_program_is_left_to_the_search(fields):
     _, found = explored(**fields, certify=True)
-    assert not (found.applies or found.notes or found.certificates or found.violation or found.unsettled)
+    assert not (found.applies or found.certificates or found.violation or found.unsettled)
+    # A class with no interpolation conditions needs no remark; a formula that rules the program out gets one.
+    has_class = "norm" not in fields and fields.get("function") != "differentiable"
+    assert ["rests on the search" in note for note in found.notes] == [True] * has_class
 
 
 def test_a_horizon_that_is_too_large_is_noted():
