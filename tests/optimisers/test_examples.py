@@ -35,6 +35,7 @@ def test_the_pyproximal_adapter_takes_projected_gradient_steps():
 
 
 def test_pyproximal_rounds_its_step_to_single_precision():
+    pytest.importorskip("pyproximal", minversion="0.13")  # 0.12, the last for Python 3.10, does not
     method = example("pyproximal_gradient")["proximal_gradient"]
     run = method(np.sum, np.ones_like, lambda y: y, np.zeros(1), L=3, N=1)
     assert -run[1][0] == float(np.float32(1 / 3)) > 1 / 3
